@@ -1,0 +1,15 @@
+# All computation. Nothing here knows gRPC or protobuf.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS algebra/*.cc generate/*.cc optimize/*.cc)
+file(GLOB simd_sources CONFIGURE_DEPENDS cpu/*.cc)
+
+add_library(crossjoin_kernels STATIC ${sources} ${simd_sources})
+add_library(crossjoin::kernels ALIAS crossjoin_kernels)
+target_include_directories(crossjoin_kernels PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_compile_features(crossjoin_kernels PUBLIC cxx_std_20)
+target_link_libraries(crossjoin_kernels
+  PUBLIC absl::flat_hash_map absl::flat_hash_set absl::span absl::statusor absl::strings
+         absl::synchronization PkgConfig::gmpxx TBB::tbb
+  PRIVATE hwy::hwy)
+
+# Highway includes each of these files again for every instruction set.
+set_source_files_properties(${simd_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

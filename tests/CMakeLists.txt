@@ -1,0 +1,14 @@
+find_package(GTest CONFIG REQUIRED)
+include(GoogleTest)
+
+# One test program from every C++ file under a folder.
+function(crossjoin_test folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  add_executable(${folder}_test ${sources})
+  target_link_libraries(${folder}_test PRIVATE GTest::gmock GTest::gtest_main ${ARGN})
+  target_compile_definitions(${folder}_test PRIVATE CROSSJOIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_compile_options(${folder}_test PRIVATE -O1)
+  gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+endfunction()
+
+crossjoin_test(kernels crossjoin::kernels hwy::hwy)

@@ -1,0 +1,8 @@
+pkg_check_modules(gsl REQUIRED IMPORTED_TARGET gsl)
+
+function(crossjoin_benchmark name)
+  add_executable(${name}_bench ${name}_bench.cc)
+  target_link_libraries(${name}_bench PRIVATE ${ARGN})
+endfunction()
+
+crossjoin_benchmark(generate crossjoin::kernels PkgConfig::gsl)

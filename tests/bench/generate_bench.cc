@@ -1,0 +1,145 @@
+// One thread fills a reused 1 MiB buffer, beside a one-row-at-a-time loop, memset and GSL.
+// An argument keeps only the cases whose name contains it.
+#include <gsl/gsl_combination.h>
+
+#include <cstdio>
+#include <string>
+
+#include "kernels/generate/block_filler.h"
+#include "kernels/generate/space.h"
+#include "tests/bench/row_loops.h"
+
+namespace crossjoin {
+namespace {
+
+// A longer space is timed on its first bytes.
+constexpr uint64_t kMostBytes = uint64_t{5} << 30;
+
+struct Case {
+  std::string name;
+  SpaceSpec spec;
+  std::function<double(uint64_t most)> loop;
+};
+
+template <typename Cell>
+std::vector<Cell> Items(size_t n, size_t copies = 1) {
+  std::vector<Cell> items(n * copies);
+  for (size_t i = 0; i < items.size(); ++i) items[i] = i / copies;
+  return items;
+}
+
+template <typename Cell, int K>
+void AddCombinations(uint64_t n, std::vector<Case>& cases) {
+  for (const auto& [name, order] : {std::pair{"lex", Order::kLex},
+                                    {"colex", Order::kColex},
+                                    {"revolving-door", Order::kRevolvingDoor},
+                                    {"split", Order::kSplit}}) {
+    cases.push_back({"C(" + std::to_string(n) + "," + std::to_string(K) + ") " + name,
+                     {.order = order, .n = n, .min_k = K, .max_k = K},
+                     [n](uint64_t most) { return CombinationLoop<Cell, K>(n, most); }});
+  }
+}
+
+template <typename Cell, int K>
+void AddPermutations(uint64_t n, std::vector<Case>& cases) {
+  for (const auto& [name, order] : {std::pair{"lex", Order::kLex}, {"split", Order::kSplit}}) {
+    cases.push_back(
+        {"P(" + std::to_string(n) + "," + std::to_string(K) + ") " + name,
+         {.family = Family::kPermutations, .order = order, .n = n, .min_k = K, .max_k = K},
+         [n](uint64_t most) {
+           return n > 100 ? SparsePermutationLoop<Cell, K>(n, most)
+                          : PermutationLoop<Cell, K>(Items<Cell>(n), most);
+         }});
+  }
+}
+
+std::vector<Case> AllCases() {
+  std::vector<Case> cases;
+  AddCombinations<uint8_t, 5>(100, cases);
+  AddCombinations<uint8_t, 8>(50, cases);
+  AddCombinations<uint16_t, 3>(2000, cases);
+  AddCombinations<uint8_t, 16>(32, cases);
+  AddCombinations<uint8_t, 95>(100, cases);
+  AddCombinations<uint16_t, 998>(1000, cases);
+  AddCombinations<uint32_t, 1>(1'000'000, cases);
+  AddCombinations<uint32_t, 2>(1'000'000, cases);
+  AddPermutations<uint8_t, 12>(12, cases);
+  AddPermutations<uint8_t, 7>(20, cases);
+  AddPermutations<uint8_t, 100>(100, cases);
+  AddPermutations<uint32_t, 3>(1'000'000, cases);
+  cases.push_back({"C(50,8) with repetition",
+                   {.n = 50, .min_k = 8, .max_k = 8, .repeat = true},
+                   [](uint64_t most) { return CombinationLoop<uint8_t, 8, true>(50, most); }});
+  cases.push_back({"product 10^9",
+                   {.family = Family::kProduct, .lengths = std::vector<uint64_t>(9, 10)},
+                   [](uint64_t most) { return ProductLoop<uint8_t, 9>(10, most); }});
+  cases.push_back(
+      {"P(4 x 4 copies,16)",
+       {.family = Family::kPermutations, .n = 4, .min_k = 16, .max_k = 16, .copies = {4, 4, 4, 4}},
+       [](uint64_t most) { return PermutationLoop<uint8_t, 16>(Items<uint8_t>(4, 4), most); }});
+  for (const auto& [name, order] : {std::pair{"staged", Order::kStaged}, {"split", Order::kSplit}}) {
+    SpaceSpec spec{.order = order, .n = 40, .min_k = 2, .max_k = 2, .nesting = {{3}}};
+    cases.push_back({std::string("nested 40,3,2 items ") + name, spec,
+                     [](uint64_t most) { return PairsOfTriplesLoop<uint8_t>(40, most); }});
+    spec.nesting.as_numbers = true;
+    cases.push_back({std::string("nested 40,3,2 ranks ") + name, spec,
+                     [](uint64_t most) { return CombinationLoop<uint16_t, 2>(9880, most); }});
+    spec.n = 10000;
+    spec.nesting.as_numbers = false;
+    cases.push_back({std::string("nested 10000,3,2 items ") + name, spec,
+                     [](uint64_t most) { return PairsOfTriplesLoop<uint16_t>(10000, most); }});
+  }
+  return cases;
+}
+
+double GslLoop(uint64_t n, uint32_t k, uint64_t most) {
+  std::vector<uint16_t> buffer(kBufferBytes / 2);
+  gsl_combination* row = gsl_combination_calloc(n, k);
+  uint64_t rows = 0;
+  size_t at = 0;
+  do {
+    if (at + k > buffer.size()) at = 0;
+    for (size_t i = 0; i < k; ++i) buffer[at++] = row->data[i];
+    Escape(buffer.data());
+  } while (++rows < most && gsl_combination_next(row) == GSL_SUCCESS);
+  gsl_combination_free(row);
+  return static_cast<double>(rows);
+}
+
+void Measure(const Case& each) {
+  const Space space = Space::Create(each.spec).value();
+  const size_t row_bytes = space.layers().front().shape.row_bytes();
+  const uint64_t rows = Clamp(space.count(), kMostBytes / row_bytes);
+  const uint64_t loop_rows = kMostBytes / 64 / row_bytes;
+  const bool with_gsl = each.name.starts_with("C") && each.name.ends_with(" lex");
+  std::vector<uint8_t> buffer(kBufferBytes);
+  BlockFiller filler(kBufferBytes, [](const RowBlock& block) {
+    Escape(block.cells);
+    return true;
+  });
+  const std::vector<double> rates = BestRates({
+      [&] { return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0; },
+      [&] { return each.loop(loop_rows); },
+      [&] {
+        for (int i = 0; i < 500; ++i) Escape(std::memset(buffer.data(), i, buffer.size()));
+        return 500.0 * kBufferBytes;
+      },
+      [&] { return with_gsl ? GslLoop(each.spec.n, each.spec.max_k, loop_rows / 8) : 0; },
+  });
+  const double bytes = rates[0] * static_cast<double>(row_bytes);
+  std::printf("| %s | %.0f | %.1f | %.1f | %.0f%% | ", each.name.c_str(), rates[0] / 1e6,
+              bytes / 1e9, rates[0] / rates[1], 100 * bytes / rates[2]);
+  if (with_gsl) std::printf("%.0f ", rates[0] / rates[3]);
+  std::printf("|\n");
+  std::fflush(stdout);
+}
+
+}  // namespace
+}  // namespace crossjoin
+
+int main(int argc, char** argv) {
+  std::printf("| space | M rows/s | GB/s | × loop | of memset | × GSL |\n|---|--:|--:|--:|--:|--:|\n");
+  for (const crossjoin::Case& each : crossjoin::AllCases()) {
+    if (argc < 2 || each.name.find(argv[1]) != std::string::npos) crossjoin::Measure(each);
+  }
+}
