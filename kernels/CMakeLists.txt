@@ -2,7 +2,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS algebra/*.cc generate/*.cc optimize/*.cc)
 file(GLOB simd_sources CONFIGURE_DEPENDS cpu/*.cc)
 
-add_library(crossjoin_kernels STATIC ${sources} ${simd_sources})
+add_library(crossjoin_kernels STATIC memory_budget.cc ${sources} ${simd_sources})
 add_library(crossjoin::kernels ALIAS crossjoin_kernels)
 target_include_directories(crossjoin_kernels PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_features(crossjoin_kernels PUBLIC cxx_std_20)

@@ -7,8 +7,8 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 
-#define CJ_RETURN_IF_ERROR(expression)                                       \
-  do {                                                                       \
+#define CJ_RETURN_IF_ERROR(expression)                                            \
+  do {                                                                            \
     if (absl::Status cj_status = (expression); !cj_status.ok()) return cj_status; \
   } while (false)
 
@@ -16,8 +16,8 @@
 #define CJ_PASTE(a, b) CJ_PASTE_AGAIN(a, b)
 
 // Expands to several statements, so it needs braces under an `if`.
-#define CJ_ASSIGN_OR_RETURN(target, expression)                                     \
-  auto CJ_PASTE(cj_result, __LINE__) = (expression);                                \
+#define CJ_ASSIGN_OR_RETURN(target, expression)                                           \
+  auto CJ_PASTE(cj_result, __LINE__) = (expression);                                      \
   if (!CJ_PASTE(cj_result, __LINE__).ok()) return CJ_PASTE(cj_result, __LINE__).status(); \
   target = *std::move(CJ_PASTE(cj_result, __LINE__))
 

@@ -60,7 +60,8 @@ LexPermutations Arrangements(uint32_t k) {
 BigInt CountInnerObjects(uint64_t n, const Nesting& nesting) {
   BigInt count;
   for (const uint32_t size : nesting.sizes) {
-    count += nesting.family == Family::kPermutations ? FallingFactorial(n, size) : Binomial(n, size);
+    count +=
+        nesting.family == Family::kPermutations ? FallingFactorial(n, size) : Binomial(n, size);
   }
   return count;
 }
@@ -94,7 +95,8 @@ std::vector<InnerObjects::Batch> InnerObjects::BatchesOfStep(uint64_t number, ui
 }
 
 InnerObjects::Batch InnerObjects::BatchOf(uint64_t number) const {
-  if (order_ == Order::kStaged && nesting_.sizes.size() == 1) return {0, count(), cells(), 0, n_, 0};
+  if (order_ == Order::kStaged && nesting_.sizes.size() == 1)
+    return {0, count(), cells(), 0, n_, 0};
   uint64_t first_number = 0;
   uint64_t first_item = 0;
   uint64_t items = n_;
@@ -117,8 +119,9 @@ InnerObjects::Batch InnerObjects::BatchOf(uint64_t number) const {
     }
   }
   const std::vector<Batch> batches = BatchesOfStep(first_number, first_item, items);
-  return *std::find_if(batches.begin(), batches.end(),
-                       [&](const Batch& batch) { return number - batch.first_number < batch.count; });
+  return *std::find_if(batches.begin(), batches.end(), [&](const Batch& batch) {
+    return number - batch.first_number < batch.count;
+  });
 }
 
 void InnerObjects::AppendFromBatch(const Batch& batch, uint64_t skip, uint64_t count,

@@ -17,8 +17,7 @@ struct LexPermutations final : Generator {
   uint32_t CopiesOf(uint64_t item) const { return copies.empty() ? 1 : copies[item]; }
 
   BigInt Count() const override;
-  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row,
-                              const StopCheck& stop) const override;
+  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const override;
   void Walk(const BigInt& from, Outlet& outlet) const override;
 
   // The row at `rank`; or a part of it, if `stop` interrupts.

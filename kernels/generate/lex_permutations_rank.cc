@@ -106,8 +106,8 @@ class Remainder {
   uint32_t slots_;
   uint64_t total_;
   BigInt rows_ = 1;
-  std::vector<uint64_t> used_;      // ascending; plain items only
-  std::vector<uint32_t> copies_;    // multisets only, like the next two
+  std::vector<uint64_t> used_;     // ascending; plain items only
+  std::vector<uint32_t> copies_;   // multisets only, like the next two
   std::vector<BigInt> by_length_;  // rows of each length, unless a row uses every copy
   std::map<uint32_t, BigInt> rows_with_;
 };

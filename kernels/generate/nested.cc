@@ -16,7 +16,8 @@ class AsItems final : public ItemSpelling {
     std::vector<uint64_t> cells;
     cells.reserve(count * objects_.cells());
     objects_.Append(first, count, cells);
-    for (size_t i = 0; i < cells.size(); ++i) StoreCell(cells[i], out + i * cell_bytes_, cell_bytes_);
+    for (size_t i = 0; i < cells.size(); ++i)
+      StoreCell(cells[i], out + i * cell_bytes_, cell_bytes_);
   }
 
   absl::StatusOr<uint64_t> Read(absl::Span<const uint64_t> cells) const override {
@@ -64,7 +65,8 @@ std::unique_ptr<Generator> MakeNested(const SpaceSpec& spec, RowShape shape) {
   const InnerObjects objects(spec.n, spec.nesting, spec.order);
   auto nested = std::make_unique<Recursion>();
   nested->shape = shape;
-  nested->roots = {{{0, objects.count(), spec.n, staged ? Split::kStages : Split::kTree}, shape.size}};
+  nested->roots = {
+      {{0, objects.count(), spec.n, staged ? Split::kStages : Split::kTree}, shape.size}};
   nested->list = {[objects](uint64_t items) { return objects.CountWithin(items); },
                   ordered ? Split::kHalves : Split::kHeadFirst};
   nested->census = std::make_shared<Census>(ordered, false);

@@ -134,9 +134,10 @@ class Walker {
       frame.moved = 0;
     } else if (IsChain(draw)) {
       const bool k_links_needed = draw.from.is_item_chain() && !census_.allows_repeats();
-      frame.core = LastWhere(k_links_needed ? draw.k : 0, draw.from.links() - 1, [&](uint64_t links) {
-        return fits(census_.SmallCount(recursion_.list.Shorten(draw.from, links), draw.k));
-      });
+      frame.core =
+          LastWhere(k_links_needed ? draw.k : 0, draw.from.links() - 1, [&](uint64_t links) {
+            return fits(census_.SmallCount(recursion_.list.Shorten(draw.from, links), draw.k));
+          });
       EnterLink(frame, GrowsFromCore(draw) ? frame.core + 1 : draw.from.links());
     } else {
       frame.halves = recursion_.Halve(draw.from, draw.k);
@@ -252,7 +253,8 @@ class Walker {
     }
     const Draw& draw = frame.factor->draw;
     const auto j = static_cast<uint32_t>(frame.j);
-    if (census_.ordered()) list = Prepend(Shuffle{{draw.k - j, j}, draw.slot}, list, frame.factors[2]);
+    if (census_.ordered())
+      list = Prepend(Shuffle{{draw.k - j, j}, draw.slot}, list, frame.factors[2]);
     list = Prepend(draw.Right(frame.halves, j), list, frame.factors[1]);
     return Prepend(draw.Left(frame.halves, j), list, frame.factors[0]);
   }

@@ -15,9 +15,9 @@ enum class Split : uint8_t {
   kReflected,  // xs ++ [x], with the left rows reversed when x is drawn: revolving door
 
   // In nested spaces the items are inner objects, and `span` counts the outer list's own items.
-  kStages,     // the objects without the last of the span ++ those with it
-  kTree,       // the objects within either half of the span ++ those across both
-  kSubtrees,   // the objects within the left half ++ those within the right half
+  kStages,    // the objects without the last of the span ++ those with it
+  kTree,      // the objects within either half of the span ++ those across both
+  kSubtrees,  // the objects within the left half ++ those within the right half
 };
 
 struct Segment {

@@ -14,7 +14,7 @@ namespace crossjoin {
 namespace {
 
 // All layers together hold counts of at most this many digits.
-constexpr size_t kMaxTotalDigits = 100 * kMaxDigits;
+constexpr size_t kMaxTotalDigits = 30 * kMaxDigits;
 
 Split SplitOf(Order order) {
   if (order == Order::kColex) return Split::kLastFirst;
@@ -59,9 +59,15 @@ absl::StatusOr<Space> Space::Create(SpaceSpec spec) {
   return space;
 }
 
+uint64_t Space::MemoryBytes(const SpaceSpec& spec) {
+  const uint64_t tallies =
+      std::min(spec.copies.size() * (spec.max_k + uint64_t{2}), 2 * kMaxMultisetWork);
+  return tallies * (100 + std::min(spec.max_k, 1024U)) + 64 * spec.lengths.size();
+}
+
 absl::Status Space::CountLayers() {
-  const bool supply_binds = spec_.family != Family::kProduct && spec_.copies.empty() &&
-                            (!spec_.repeat || spec_.n == 0);
+  const bool supply_binds =
+      spec_.family != Family::kProduct && spec_.copies.empty() && (!spec_.repeat || spec_.n == 0);
   if (supply_binds && spec_.min_k > items_) return absl::OkStatus();
   size_t digits = 0;
   for (uint32_t k = spec_.min_k; k <= spec_.max_k; ++k) {
@@ -113,9 +119,8 @@ std::unique_ptr<Generator> Space::GeneratorOf(uint32_t k) const {
 absl::Status Space::Check(const RankRange& range) const {
   if (range.begin < 0 || range.begin > range.end || range.end > count_) {
     const BigInt past = range.begin > count_ ? range.begin : BigInt(range.end - 1);
-    return absl::OutOfRangeError(
-        absl::StrCat("rank ", past.get_str(),
-                     " is past the end: there are ", count_.get_str(), " rows"));
+    return absl::OutOfRangeError(absl::StrCat(
+        "rank ", past.get_str(), " is past the end: there are ", count_.get_str(), " rows"));
   }
   if (items_ > kMaxInnerObjects) {
     return Invalid("a nested space with 2^63 or more inner objects can only be counted");

@@ -35,6 +35,9 @@ class Space {
   // Fails, saying why, if the spec is inconsistent or past a limit in space_limits.h.
   static absl::StatusOr<Space> Create(SpaceSpec spec);
 
+  // About the most that Create allocates for this spec.
+  static uint64_t MemoryBytes(const SpaceSpec& spec);
+
   const BigInt& count() const { return count_; }
   RankRange all() const { return {0, count_}; }
 

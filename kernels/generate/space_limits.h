@@ -10,8 +10,8 @@
 namespace crossjoin {
 
 inline constexpr uint64_t kMaxItems = uint64_t{1} << 32;
-inline constexpr uint32_t kMaxSizes = 4096;           // in one range of K
-inline constexpr uint32_t kMaxInnerSizes = 64;        // in one list of D
+inline constexpr uint32_t kMaxSizes = 4096;            // in one range of K
+inline constexpr uint32_t kMaxInnerSizes = 64;         // in one list of D
 inline constexpr uint64_t kMaxMultisetWork = 1 << 20;  // usable copies of all items, times K
 
 // Also rewrites the spec into its simplest equal: sizes with no rows go, and a multiset whose

@@ -30,7 +30,7 @@ struct SpaceSpec {
   uint32_t min_k = 0;  // every size from min_k to max_k, smaller first
   uint32_t max_k = 0;
   bool repeat = false;
-  std::vector<uint32_t> copies{};  // a multiset: how often each of the n items may be drawn
+  std::vector<uint32_t> copies{};   // a multiset: how often each of the n items may be drawn
   std::vector<uint64_t> lengths{};  // a product: the length of each list; n and k are not used
   Nesting nesting{};
 };

@@ -134,12 +134,13 @@ std::shared_ptr<const Table> TableCache::Build(const Factor& list) {
   for (const Factor* factor = &list; factor != nullptr; factor = factor->next) {
     if (factor->is_shuffle()) {
       const auto [grades, slot] = factor->shuffle;
-      rows = Interleave(KeepSlots(std::move(rows), start, slot + grades.left + grades.right),
-                        grades);
+      rows =
+          Interleave(KeepSlots(std::move(rows), start, slot + grades.left + grades.right), grades);
       continue;
     }
     const Draw& draw = factor->draw;
-    const RowList drawn = RowsOfDraw(draw.from, draw.k, (draw.slot << kSlotShift) - draw.from.first);
+    const RowList drawn =
+        RowsOfDraw(draw.from, draw.k, (draw.slot << kSlotShift) - draw.from.first);
     rows = CrossJoin(KeepSlots(std::move(rows), start, draw.slot),
                      draw.reversed ? Reverse(drawn) : drawn);
     origin_by_slot[draw.slot] = draw.from.first - (IsRelative(draw) ? AnchorOf(draw) : 0);

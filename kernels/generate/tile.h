@@ -9,6 +9,8 @@
 #include <memory>
 #include <vector>
 
+#include "kernels/algebra/big_int.h"
+
 namespace crossjoin {
 
 static_assert(std::endian::native == std::endian::little, "rows are packed little-endian");
@@ -100,6 +102,10 @@ class TileSink {
 
   // Receives tiles in rank order. Returns false to end the walk.
   virtual bool Take(const Tile& tile) = 0;
+
+  // A filtered walk says now and then where it is: the next row is the first of those from `rank`
+  // on, after `skip` of them. Returns false to end the walk.
+  virtual bool Reach(const BigInt& /*rank*/, uint64_t /*skip*/) { return true; }
 };
 
 }  // namespace crossjoin

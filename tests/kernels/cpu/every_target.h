@@ -12,7 +12,7 @@ class OnEveryTarget : public testing::TestWithParam<int64_t> {
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 };
 
-#define RUN_ON_EVERY_TARGET(Suite)                                                         \
+#define RUN_ON_EVERY_TARGET(Suite)                                                              \
   INSTANTIATE_TEST_SUITE_P(Simd, Suite, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()), \
                            [](const auto& target) { return hwy::TargetName(target.param); })
 

@@ -39,12 +39,14 @@ TEST(Paper, PrintedExamples) {
             (Rows{{0, 1}, {1, 2}, {0, 2}, {2, 3}, {1, 3}, {0, 3}}));
   EXPECT_EQ(Listing(Permutations(3, 2, Order::kSplit)),
             (Rows{{0, 1}, {1, 0}, {0, 2}, {2, 0}, {1, 2}, {2, 1}}));
-  EXPECT_EQ(FirstRows(Permutations(4, 4, Order::kSplit), 6),
-            (Rows{{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 2, 3, 1}, {2, 0, 1, 3}, {2, 0, 3, 1}, {2, 3, 0, 1}}));
+  EXPECT_EQ(
+      FirstRows(Permutations(4, 4, Order::kSplit), 6),
+      (Rows{{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 2, 3, 1}, {2, 0, 1, 3}, {2, 0, 3, 1}, {2, 3, 0, 1}}));
   EXPECT_EQ(FirstRows(UpToSize(Nest(Combinations(3, 2, Order::kSplit), {{2}})), 5),
             (Rows{{}, {1, 2}, {0, 1}, {0, 2}, {1, 2, 0, 1}}));
-  EXPECT_EQ(Listing(UpToSize(Nest(Permutations(2, 2, Order::kSplit), {{2}, Family::kPermutations}))),
-            (Rows{{}, {0, 1}, {1, 0}, {0, 1, 1, 0}, {1, 0, 0, 1}}));
+  EXPECT_EQ(
+      Listing(UpToSize(Nest(Permutations(2, 2, Order::kSplit), {{2}, Family::kPermutations}))),
+      (Rows{{}, {0, 1}, {1, 0}, {0, 1, 1, 0}, {1, 0, 0, 1}}));
   EXPECT_EQ(Listing(Nest(Combinations(3, 1, Order::kSplit), {{2, 3}})),
             (Rows{{1, 2, 2}, {0, 1, 1}, {0, 2, 2}, {0, 1, 2}}));
 }

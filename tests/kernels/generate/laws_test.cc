@@ -86,7 +86,8 @@ class Laws : public testing::TestWithParam<Kind> {
 
 TEST_P(Laws, SmallSpacesEqualThePapersLists) {
   for (int tested = 0; tested < 30;) {
-    const SpaceSpec spec = RandomSpec(tested % 2 == 0 ? 6 : 15, tested % 3 == 0 ? 12 : 4, tested % 4 > 0);
+    const SpaceSpec spec =
+        RandomSpec(tested % 2 == 0 ? 6 : 15, tested % 3 == 0 ? 12 : 4, tested % 4 > 0);
     if (!OracleCanList(spec)) continue;
     ++tested;
     SCOPED_TRACE(Describe(spec));

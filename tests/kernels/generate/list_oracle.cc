@@ -157,9 +157,10 @@ Rows ListProduct(const SpaceSpec& spec) {
 
 Rows List(const SpaceSpec& spec) {
   if (spec.family == Family::kProduct) return ListProduct(spec);
-  const Drawing drawing{spec.max_k, JoinOf(spec.family), [&](uint64_t x) -> size_t {
-                          return spec.repeat ? spec.max_k : spec.copies.empty() ? 1 : spec.copies[x];
-                        }};
+  const Drawing drawing{
+      spec.max_k, JoinOf(spec.family), [&](uint64_t x) -> size_t {
+        return spec.repeat ? spec.max_k : spec.copies.empty() ? 1 : spec.copies[x];
+      }};
   Graded graded = spec.nesting.sizes.empty() ? drawing.In(spec.order, 0, spec.n) : ListNested(spec);
   Rows rows;
   for (size_t k = spec.min_k; k <= spec.max_k; ++k) {

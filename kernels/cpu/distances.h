@@ -1,0 +1,28 @@
+// Distances from one point to many. Every instruction set gives the same bits, because dimensions
+// are summed in order and nothing is fused.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace crossjoin {
+
+// Points come in blocks of this many, padded if need be.
+inline constexpr size_t kPointBlock = 16;
+
+enum class Norm : uint8_t {
+  kSquares,      // sum of (x - y)^2
+  kRoot,         // its square root
+  kRootFloored,  // rounded down
+  kAbsolutes,    // sum of |x - y|
+  kLargest,      // max of |x - y|
+};
+
+// out[i] = weights[i] * norm(points[i] - origin)
+//
+// `points` is [blocks][dimensions][kPointBlock]; `weights` and `out` are [blocks][kPointBlock].
+// All three are aligned to 64 bytes. Null weights are ones.
+void Distances(Norm norm, const double* points, size_t blocks, size_t dimensions,
+               const double* origin, const double* weights, double* out);
+
+}  // namespace crossjoin

@@ -1,0 +1,26 @@
+// Using medoids once they are found.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "kernels/optimize/kmedoids/kmedoids.h"
+
+namespace crossjoin::kmedoids {
+
+// Labels the input's points. Of equally near medoids the first wins, except that a medoid always
+// belongs to its own cluster, so none is empty.
+Clustering ClusterAround(const Input& input, std::vector<uint32_t> medoids);
+
+// The distance from each row of `points` to each row of `medoids`, as [points][medoids].
+absl::StatusOr<Matrix> DistancesTo(const Matrix& medoids, const Matrix& points, Metric metric);
+
+// The position of the smallest value in each row; the first, among equals.
+std::vector<uint32_t> NearestIn(const Matrix& distances);
+
+// The mean silhouette, by weight, in the input's own metric. It is NaN for a single cluster, for a
+// rectangular matrix, or when stopped. Takes time quadratic in the points.
+double Silhouette(const Input& input, const Clustering& clustering, const StopCheck& stop);
+
+}  // namespace crossjoin::kmedoids

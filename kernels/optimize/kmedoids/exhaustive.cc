@@ -1,0 +1,93 @@
+#include "kernels/optimize/kmedoids/exhaustive.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "kernels/algebra/counting.h"
+#include "kernels/optimize/kmedoids/assign.h"
+#include "kernels/optimize/kmedoids/subset_scan.h"
+#include "kernels/optimize/kmedoids/swap_search.h"
+#include "kernels/optimize/rank_subtree.h"
+#include "kernels/status_macros.h"
+
+namespace crossjoin::kmedoids {
+namespace {
+
+// Only sets near the optimum are summed in double, and they share few columns.
+constexpr uint64_t kCacheBytes = 128 << 20;
+
+uint64_t BytesBesideCache(const Input& input, int threads) {
+  const size_t points = input.data.rows;
+  return 3 * input.data.values.size() * sizeof(double) +
+         LevelFilter::MemoryBytes(points, CandidatesOf(input) + size_t{80} * threads) +
+         ColumnCache::ColumnBytes(points) * (input.k + 10 + 2 * threads);
+}
+
+class Exhaustive final : public KMedoids {
+ public:
+  Exhaustive(Input input, std::optional<Space> prefixes, const Resources& resources)
+      : input_(std::move(input)),
+        wanted_{input_.k, input_.required},
+        columns_(Costs(input_, Selection::All(input_)), kCacheBytes, resources.memory),
+        first_(FirstIncumbent(columns_, wanted_, resources.stop)) {
+    if (!prefixes.has_value()) return;
+    std::vector<uint32_t> free;
+    const std::vector<uint32_t> all = Selection::All(input_).candidates;
+    std::set_difference(all.begin(), all.end(), input_.required.begin(), input_.required.end(),
+                        std::back_inserter(free));
+    sets_ =
+        std::min(BigInt(1e300), Binomial(free.size(), input_.k - input_.required.size())).get_d();
+    scan_.emplace(columns_, input_.required, std::move(free), *std::move(prefixes), first_,
+                  resources.stop);
+  }
+
+  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
+    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
+    ShardResult result{.best = std::min(shard.incumbent, first_), .open = {}};
+    if (!scan_.has_value()) return result;
+    CJ_ASSIGN_OR_RETURN(RankRange range, RangeOf(shard.subtree, scan_->prefixes().count()));
+    const uint64_t affordable = shard.budget / 2 / scan_->PrefixWork(range.begin);
+    result.open = SplitRange(range, std::max<uint64_t>(affordable, 64), 0);
+    if (!result.open.empty()) return result;
+
+    const SubsetScan::Outcome outcome = scan_->Scan(range, result.best, context);
+    result.work = outcome.sets;
+    range.begin += outcome.prefixes;
+    if (range.size() > 0) result.open.push_back(SubtreeOf(range, 0));
+    return result;
+  }
+
+  absl::Status Check(const Incumbent& incumbent) const override {
+    return wanted_.Check(incumbent, CandidatesOf(input_));
+  }
+  bool Closes(double /*bound*/, const Incumbent& /*best*/) const override { return false; }
+  double TotalWork() const override { return sets_; }
+  Clustering Describe(const Incumbent& best) const override {
+    return ClusterAround(input_, best.choice);
+  }
+  const Input& input() const override { return input_; }
+
+ private:
+  const Input input_;
+  const Wanted wanted_;
+  const ColumnCache columns_;
+  const Incumbent first_;  // sets the filter's scale and its first threshold
+  double sets_ = 0;
+  std::optional<SubsetScan> scan_;  // none when every medoid is required
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<KMedoids>> MakeExhaustive(Input input, const Resources& resources) {
+  CJ_RETURN_IF_ERROR(resources.memory.Require("the exhaustive method",
+                                              BytesBesideCache(input, resources.threads)));
+  std::optional<Space> prefixes;
+  if (const size_t fixed = input.required.size(); input.k > fixed) {
+    CJ_ASSIGN_OR_RETURN(prefixes,
+                        SubsetScan::Prefixes(CandidatesOf(input) - fixed, input.k - fixed));
+  }
+  return std::make_unique<Exhaustive>(std::move(input), std::move(prefixes), resources);
+}
+
+}  // namespace crossjoin::kmedoids

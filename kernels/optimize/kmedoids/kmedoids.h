@@ -1,0 +1,63 @@
+// K-medoids: choose K candidates so that serving each point from the nearest costs least.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "kernels/matrix.h"
+#include "kernels/optimize/problem.h"
+
+namespace crossjoin::kmedoids {
+
+enum class Metric : uint8_t {
+  kSquaredEuclidean,
+  kEuclidean,
+  kEuclideanFloor,
+  kManhattan,
+  kChebyshev,
+  kCosine,       // 1 - cos
+  kHaversine,    // kilometres on a sphere; columns are latitude and longitude in degrees
+  kPrecomputed,  // row i, column j: the cost of serving point i from candidate j
+};
+
+enum class Method : uint8_t {
+  kBounded,     // proves that no set is better by more than kTolerance; by anything, for integers
+  kExhaustive,  // visits every set; ties go to the lexicographically smallest
+};
+
+inline constexpr double kTolerance = 1e-9;  // relative
+inline constexpr size_t kMaxPoints = 1'000'000;
+
+struct Input {
+  Matrix data;  // a point in each row; unless costs are precomputed, each is also a candidate
+  Metric metric = Metric::kSquaredEuclidean;
+  std::vector<double> weights{};  // of each point; empty for all ones
+  uint32_t k = 0;
+  std::vector<uint32_t> required{};  // candidates that must be medoids
+  Method method = Method::kBounded;
+};
+
+struct Clustering {
+  double cost = 0;                // the weighted distances, summed in row order
+  std::vector<uint32_t> medoids;  // ascending
+  std::vector<uint32_t> labels;   // of each point: a position in `medoids`
+};
+
+class KMedoids : public Problem {
+ public:
+  // Fails with kInvalidArgument, naming the row, or with kResourceExhausted.
+  static absl::StatusOr<std::unique_ptr<KMedoids>> Create(Input input, const Resources& resources);
+
+  // `best` exists and has passed Check.
+  virtual Clustering Describe(const Incumbent& best) const = 0;
+
+  virtual const Input& input() const = 0;
+};
+
+// Names the first row that the metric cannot take, or whose cost would overflow.
+absl::Status CheckPoints(const Matrix& data, Metric metric, absl::Span<const double> weights);
+
+}  // namespace crossjoin::kmedoids

@@ -1,0 +1,84 @@
+// What a search needs to know about an optimisation problem, and the plain data that it moves.
+// Every problem minimises.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "kernels/memory_budget.h"
+#include "kernels/stop_check.h"
+
+namespace crossjoin {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// The best solution known. Only its problem can read `choice`.
+struct Incumbent {
+  double cost = kInfinity;
+  std::vector<uint32_t> choice;
+
+  bool exists() const { return cost < kInfinity; }
+  auto operator<=>(const Incumbent&) const = default;
+};
+
+// A part of the recursion. Only its problem can read `state`, which is empty for the root.
+struct Subtree {
+  double bound = -kInfinity;  // no solution within costs less
+  std::string state;
+};
+
+// One unit of work. Running it twice, anywhere, gives the same result.
+struct Shard {
+  Subtree subtree;
+  Incumbent incumbent;
+  uint64_t budget = 0;  // counted in work, not time; a unit takes about a nanosecond
+};
+
+struct ShardResult {
+  Incumbent best;
+  std::vector<Subtree> open;        // what remains of the shard's subtree
+  double closed_bound = kInfinity;  // on the rest, where that is below the best cost
+  double work = 0;                  // in the unit of Problem::TotalWork
+};
+
+struct RunContext {
+  StopCheck stop = NeverStop;
+};
+
+// What a problem may use while it is made and run.
+struct Resources {
+  MemoryLease& memory;  // outlives the problem
+  int threads = 1;
+  StopCheck stop = NeverStop;  // cuts preparation short; shards must then be stopped too
+};
+
+// Thread-safe.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+
+  // When stopped, returns soon with what it has, which always includes a solution if any is known
+  // to be easy. Fails on a shard that this problem did not make.
+  virtual absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const = 0;
+
+  // Fails unless `incumbent` is a solution, or none.
+  virtual absl::Status Check(const Incumbent& incumbent) const = 0;
+
+  // A strict total order. The default gives ties to the lexicographically smaller choice.
+  virtual bool Prefers(const Incumbent& a, const Incumbent& b) const { return a < b; }
+
+  // Whether a subtree with this bound may be dropped.
+  virtual bool Closes(double bound, const Incumbent& best) const { return bound >= best.cost; }
+
+  // The number of solutions to visit, if that is known in advance; else 0.
+  virtual double TotalWork() const { return 0; }
+};
+
+inline absl::Status ForeignShard() {
+  return absl::InvalidArgumentError("the shard or checkpoint does not belong to this problem");
+}
+
+}  // namespace crossjoin

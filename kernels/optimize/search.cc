@@ -1,0 +1,98 @@
+#include "kernels/optimize/search.h"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "kernels/status_macros.h"
+
+namespace crossjoin {
+namespace {
+
+// A search starts narrow, with short shards, so that a small one wastes little on stale incumbents
+// and still reaches every thread. It widens as it proves large, until it can feed a cluster.
+size_t WindowAfter(uint64_t merged) { return std::clamp<uint64_t>(merged / 4, 16, 4096); }
+
+uint64_t BudgetAfter(uint64_t merged) {
+  return Search::kMaxBudget >> (4 - std::min<uint64_t>(4, merged / 12));
+}
+
+size_t BytesOf(const Subtree& subtree) { return 2 * sizeof subtree + subtree.state.size(); }
+
+}  // namespace
+
+Search::Search(const Problem& problem, Checkpoint checkpoint)
+    : problem_(problem),
+      best_(std::move(checkpoint.best)),
+      running_(std::make_move_iterator(checkpoint.running.begin()),
+               std::make_move_iterator(checkpoint.running.end())),
+      closed_bound_(checkpoint.closed_bound),
+      work_(checkpoint.work),
+      merged_(checkpoint.merged) {
+  for (const Shard& shard : running_) bytes_ += BytesOf(shard.subtree);
+  for (size_t i = checkpoint.open.size(); i-- > 0;) Open(std::move(checkpoint.open[i]));
+}
+
+void Search::Open(Subtree subtree) {
+  const double bound = subtree.bound;
+  bytes_ += BytesOf(subtree);
+  open_.emplace_hint(open_.lower_bound(bound), bound, std::move(subtree));
+}
+
+Subtree Search::Take(std::multimap<double, Subtree>::iterator entry) {
+  bytes_ -= BytesOf(entry->second);
+  return std::move(open_.extract(entry).mapped());
+}
+
+const Shard* Search::Next() {
+  if (issued_ == running_.size()) {
+    const bool crowded = bytes_ > kOpenBytes;
+    if (open_.empty() || running_.size() >= WindowAfter(crowded ? 0 : merged_)) return nullptr;
+    const auto next = crowded ? open_.lower_bound(open_.rbegin()->first) : open_.begin();
+    running_.push_back({Take(next), best_, BudgetAfter(merged_)});
+    bytes_ += BytesOf(running_.back().subtree);
+  }
+  return &running_[issued_++];
+}
+
+void Search::Merge(ShardResult result) {
+  bytes_ -= BytesOf(running_.front().subtree);
+  running_.pop_front();
+  --issued_;
+  ++merged_;
+  work_ += result.work;
+  closed_bound_ = std::min(closed_bound_, result.closed_bound);
+  if (problem_.Prefers(result.best, best_)) best_ = std::move(result.best);
+  for (size_t i = result.open.size(); i-- > 0;) Open(std::move(result.open[i]));
+  while (!open_.empty() && problem_.Closes(open_.rbegin()->first, best_)) {
+    closed_bound_ = std::min(closed_bound_, Take(std::prev(open_.end())).bound);
+  }
+}
+
+double Search::LowerBound() const {
+  double bound = std::min(best_.cost, closed_bound_);
+  if (!open_.empty()) bound = std::min(bound, open_.begin()->first);
+  for (const Shard& shard : running_) bound = std::min(bound, shard.subtree.bound);
+  return bound;
+}
+
+Checkpoint Search::Save() const {
+  Checkpoint checkpoint{best_,  {running_.begin(), running_.end()}, {}, closed_bound_, work_,
+                        merged_};
+  for (const auto& [bound, subtree] : open_) checkpoint.open.push_back(subtree);
+  return checkpoint;
+}
+
+absl::StatusOr<Search> SolveHere(const Problem& problem, const RunContext& context) {
+  Search search(problem);
+  std::deque<const Shard*> running;
+  do {
+    while (const Shard* shard = search.Next()) running.push_back(shard);
+    CJ_ASSIGN_OR_RETURN(ShardResult result, problem.Run(*running.front(), context));
+    running.pop_front();
+    search.Merge(std::move(result));
+  } while (!search.done() && !context.stop());
+  return search;
+}
+
+}  // namespace crossjoin

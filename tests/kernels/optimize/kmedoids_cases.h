@@ -1,0 +1,100 @@
+// Small awkward K-medoids instances, and their answers by the plainest method.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <random>
+#include <vector>
+
+#include "kernels/optimize/kmedoids/kmedoids.h"
+
+namespace crossjoin::kmedoids {
+
+inline double PlainDistance(const Input& input, size_t i, size_t j) {
+  const Matrix& data = input.data;
+  if (input.metric == Metric::kPrecomputed) return data.at(i, j);
+  double squares = 0;
+  double absolutes = 0;
+  double largest = 0;
+  for (size_t c = 0; c < data.columns; ++c) {
+    const double gap = std::abs(data.at(i, c) - data.at(j, c));
+    squares += gap * gap;
+    absolutes += gap;
+    largest = std::max(largest, gap);
+  }
+  const double by_metric[] = {squares, std::sqrt(squares), std::floor(std::sqrt(squares)),
+                              absolutes, largest};
+  return by_metric[static_cast<int>(input.metric)];
+}
+
+// The least cost, and the lexicographically first medoids that have it.
+inline Incumbent BruteForce(const Input& input) {
+  const size_t points = input.data.rows;
+  const size_t candidates = input.metric == Metric::kPrecomputed ? input.data.columns : points;
+  std::vector<double> costs(points * candidates);
+  for (size_t at = 0; at < costs.size(); ++at) {
+    const size_t i = at / candidates;
+    costs[at] =
+        PlainDistance(input, i, at % candidates) * (input.weights.empty() ? 1 : input.weights[i]);
+  }
+  std::vector<char> left_out(input.k, 0);
+  left_out.resize(candidates, 1);
+  Incumbent best;
+  do {
+    if (std::any_of(input.required.begin(), input.required.end(),
+                    [&](uint32_t j) { return left_out[j] != 0; }))
+      continue;
+    Incumbent set{0, {}};
+    for (uint32_t j = 0; j < candidates; ++j) {
+      if (left_out[j] == 0) set.choice.push_back(j);
+    }
+    for (size_t i = 0; i < points; ++i) {
+      double nearest = kInfinity;
+      for (const uint32_t j : set.choice) nearest = std::min(nearest, costs[i * candidates + j]);
+      set.cost += nearest;
+    }
+    best = std::min(best, set);
+  } while (std::next_permutation(left_out.begin(), left_out.end()));
+  return best;
+}
+
+// Ties, duplicates, zero weights, wild scales, and asymmetric or rectangular matrices.
+inline Input AwkwardInput(std::mt19937& random, size_t most_points, uint32_t most_k) {
+  Input input;
+  const bool precomputed = random() % 3 == 0;
+  input.metric = precomputed ? Metric::kPrecomputed : static_cast<Metric>(random() % 5);
+  input.data.rows = 1 + random() % most_points;
+  input.data.columns = 1 + random() % (precomputed ? most_points : 4);
+  const unsigned style = random() % 6;
+  const double scale =
+      random() % 3 == 0 ? std::pow(10.0, static_cast<double>(random() % 120) - 60) : 1;
+  for (size_t i = 0; i < input.data.rows * input.data.columns; ++i) {
+    const double uniform = std::uniform_real_distribution()(random);
+    const double styles[] = {
+        std::floor(uniform * 3),     std::floor(uniform * 100),     uniform,
+        std::exp(60 * uniform - 30), 1e9 + std::floor(uniform * 4), std::floor(uniform * 4) / 10};
+    input.data.values.push_back(styles[style] * scale);
+  }
+  for (size_t i = 0, weighting = random() % 4; weighting < 2 && i < input.data.rows; ++i) {
+    const auto whole = static_cast<double>(random() % 4);
+    input.weights.push_back(weighting == 0 ? whole
+                                           : whole * std::exp(static_cast<double>(random() % 20)));
+  }
+  const size_t candidates = precomputed ? input.data.columns : input.data.rows;
+  input.k = 1 + random() % std::min<size_t>(most_k, candidates);
+  while (input.required.size() < input.k && random() % 4 == 0)
+    input.required.push_back(random() % candidates);
+  return input;
+}
+
+// Random integer costs: the relaxation is weak, so the search must branch.
+inline Input BranchingInput(size_t size, uint32_t k, uint32_t seed) {
+  std::mt19937 random(seed);
+  Input input{{size, size, {}}, Metric::kPrecomputed, {}, k};
+  for (size_t i = 0; i < size * size; ++i)
+    input.data.values.push_back(static_cast<double>(random() % 1000));
+  return input;
+}
+
+}  // namespace crossjoin::kmedoids
