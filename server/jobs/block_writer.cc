@@ -1,0 +1,79 @@
+#include "server/jobs/block_writer.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace crossjoin {
+
+size_t BlockWriter::Window(const Runtime& runtime) {
+  return std::min(runtime.pool.threads(), 16);  // more would only wait for the wire
+}
+
+uint64_t BlockWriter::MemoryBytes(const Runtime& runtime) {
+  return (Window(runtime) + 3) * (ExpandedBytes(false) + TileBatcher::kFactorBytes);
+}
+
+BlockWriter::BlockWriter(Runtime& runtime, bool factored, bool sampled, const Output& output)
+    : runtime_(runtime),
+      factored_(factored),
+      sampled_(sampled),
+      output_(output),
+      expansions_(runtime.metrics),
+      shift_(runtime.pool, [this] { return ExpandOne(); }) {}
+
+bool BlockWriter::Write(TileBatch batch, const Position& from, const Position& to) {
+  if (spares_.empty()) spares_.push_back(std::make_shared<v1::EnumerateResponse>());
+  Response response = std::move(spares_.back());
+  spares_.pop_back();
+  response->mutable_block()->set_first_rank(sampled_ ? std::to_string(from.skip)
+                                                     : from.rank.get_str());
+  response->set_resume_begin(to.rank.get_str());
+  response->set_resume_skip(to.skip);
+  if (factored_) {
+    encoder_.Encode(batch, *response->mutable_block());
+    return Send(std::move(response));
+  }
+  expansions_.Push({std::move(batch), std::move(response)});
+  if (expansions_.size() > 1) shift_.Wake();
+  return expansions_.size() <= Window(runtime_) || WriteOldest();
+}
+
+bool BlockWriter::Flush() {
+  while (expansions_.size() > 0) {
+    if (!WriteOldest()) return false;
+  }
+  return true;
+}
+
+bool BlockWriter::ExpandOne() {
+  const auto claim = expansions_.Take();
+  if (!claim.has_value()) return false;
+  const auto& [batch, response] = *claim->task;
+  v1::Block& block = *response->mutable_block();
+  block.set_rows(batch.rows);
+  WriteShape(batch.shape, *block.mutable_shape());
+  const size_t bytes = batch.rows * batch.shape.row_bytes();
+  std::string& cells = *block.mutable_cells();
+  cells.resize(bytes + kPadding);
+  BatchReader(batch).Read(batch.rows, reinterpret_cast<uint8_t*>(cells.data()));
+  cells.resize(bytes);
+  expansions_.Finish(claim->id, response);
+  return true;
+}
+
+// When the pool is busy with other jobs, the stream goes on with its own thread.
+bool BlockWriter::WriteOldest() {
+  if (expansions_.oldest_is_unclaimed()) ExpandOne();
+  std::optional<Response> response;
+  while (!response.has_value()) response = expansions_.Collect(absl::Seconds(1));
+  return Send(*std::move(response));
+}
+
+bool BlockWriter::Send(Response response) {
+  if (!output_(*response)) return false;
+  runtime_.metrics.CountRows(response->block().rows());
+  spares_.push_back(std::move(response));
+  return true;
+}
+
+}  // namespace crossjoin

@@ -1,0 +1,56 @@
+// Writes a stream's batches in order: as factors, or expanded on the server's threads.
+// Not thread-safe.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "crossjoin/v1/crossjoin.pb.h"
+#include "server/jobs/stream_cutter.h"
+#include "server/runtime.h"
+#include "server/scheduling/conveyor.h"
+#include "wire/factors.h"
+
+namespace crossjoin {
+
+class BlockWriter {
+ public:
+  using Output = std::function<bool(const v1::EnumerateResponse&)>;
+
+  // What the rows of one block may come to.
+  static size_t ExpandedBytes(bool factored) { return factored ? 32 << 20 : 512 << 10; }
+
+  // The most that one holds, with what gRPC buffers for it.
+  static uint64_t MemoryBytes(const Runtime& runtime);
+
+  BlockWriter(Runtime& runtime, bool factored, bool sampled, const Output& output);
+
+  // Both return false once the client has gone.
+  bool Write(TileBatch batch, const Position& from, const Position& to);
+  bool Flush();
+
+ private:
+  using Response = std::shared_ptr<v1::EnumerateResponse>;
+  struct Expansion {
+    TileBatch batch;
+    Response response;
+  };
+
+  static size_t Window(const Runtime& runtime);
+
+  bool ExpandOne();
+  bool WriteOldest();
+  bool Send(Response response);
+
+  Runtime& runtime_;
+  const bool factored_;
+  const bool sampled_;
+  const Output& output_;
+  FactorEncoder encoder_;
+  std::vector<Response> spares_;  // reused, since fresh pages cost more than filling them
+  Conveyor<Expansion, Response> expansions_;
+  Shift shift_;  // last, so that its steps end first
+};
+
+}  // namespace crossjoin

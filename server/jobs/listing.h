@@ -1,0 +1,37 @@
+// A space as a request names it: plain, or behind a filter. Immutable and thread-safe.
+#pragma once
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "crossjoin/v1/crossjoin.pb.h"
+#include "kernels/generate/row_filter.h"
+#include "kernels/generate/space.h"
+#include "kernels/optimize/problem.h"
+#include "kernels/status_macros.h"
+
+namespace crossjoin {
+
+struct Listing {
+  static absl::StatusOr<Listing> Create(const v1::Space& message, const Resources& resources);
+
+  absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const {
+    return filter != nullptr ? filter->Cut(range, sink, stop) : space.Cut(range, sink, stop);
+  }
+
+  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const {
+    if (filter != nullptr) CJ_RETURN_IF_ERROR(filter->CheckRankable(row));
+    return space.Rank(row, stop);
+  }
+
+  // Reads the ends of a range. An empty end is the end of the space, and so is a later one.
+  absl::StatusOr<RankRange> ReadRange(const std::string& begin, const std::string& end) const;
+
+  void Describe(v1::DescribeResponse& response) const;
+
+  Space space;
+  std::shared_ptr<const RowFilter> filter;  // null for none
+  uint32_t least_size = 0;
+};
+
+}  // namespace crossjoin

@@ -1,0 +1,89 @@
+#include "server/jobs/solve_run.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "kernels/status_macros.h"
+#include "server/jobs/search_mapping.h"
+
+namespace crossjoin {
+
+absl::Status SolveRun::Check(const v1::SolveRequest& request) {
+  if (!(request.time_limit_seconds() >= 0)) return Invalid("the time limit must not be negative");
+  if (!(request.gap() >= 0 && request.gap() <= 1)) return Invalid("the gap must be from 0 to 1");
+  if (!(request.checkpoint_seconds() >= 0)) {
+    return Invalid("the time between checkpoints must not be negative");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<SolveRun> SolveRun::Start(const Job& job, absl::string_view checkpoint, double gap) {
+  const Problem& problem = *job.solver().problem;
+  if (checkpoint.empty()) return SolveRun(job, Search(problem), gap);
+  CJ_ASSIGN_OR_RETURN(Checkpoint saved, ReadCheckpoint(checkpoint, job.digest(), problem));
+  return SolveRun(job, Search(problem, std::move(saved)), gap);
+}
+
+std::optional<v1::Task> SolveRun::Next() {
+  const Shard* shard = search_.Next();
+  if (shard == nullptr) return std::nullopt;
+  v1::Task task;
+  WriteShard(*shard, *task.mutable_shard());
+  return task;
+}
+
+absl::Status SolveRun::Merge(const v1::Outcome& outcome) {
+  CJ_RETURN_IF_ERROR(StatusOf(outcome));
+  if (search_.running() == 0) return Invalid("there is no task for this outcome");
+  ShardResult result{.open = {search_.oldest().subtree}};
+  if (outcome.has_shard()) {
+    CJ_ASSIGN_OR_RETURN(result, ReadShardResult(outcome.shard(), problem()));
+  }
+  search_.Merge(std::move(result));
+  return absl::OkStatus();
+}
+
+bool SolveRun::WithinGap() const {
+  const double cost = search_.best().cost;
+  return gap_ > 0 && search_.best().exists() &&
+         cost - search_.LowerBound() <= gap_ * std::abs(cost);
+}
+
+void SolveRun::Report(v1::Progress& progress) const {
+  const double sense = job_.solver().sense;
+  if (search_.best().exists()) progress.set_objective(sense * search_.best().cost + 0.0);
+  if (const double bound = search_.LowerBound(); std::isfinite(bound)) {
+    progress.set_bound(sense * bound + 0.0);
+  }
+  progress.set_total_work(problem().TotalWork());
+  progress.set_work(search_.work());
+}
+
+std::string SolveRun::Save() const { return WriteCheckpoint(search_.Save(), job_.digest()); }
+
+absl::StatusOr<v1::Result> SolveRun::Conclude(v1::Verdict interruption, const StopCheck& stop) {
+  if (!search_.best().exists() && !search_.done()) {
+    // Even a root that is stopped at once gives a solution.
+    while (search_.running() > 0) CJ_RETURN_IF_ERROR(Merge({}));
+    CJ_RETURN_IF_ERROR(Merge(job_.Run(*Next(), {[] { return true; }})));
+  }
+  v1::Result result;
+  result.set_verdict(search_.done() ? v1::VERDICT_OPTIMAL
+                     : WithinGap()  ? v1::VERDICT_GAP
+                                    : interruption);
+  const Solver& solver = job_.solver();
+  double bound = search_.LowerBound();
+  if (search_.best().exists()) {
+    const double cost = solver.describe(search_.best(), stop, *result.mutable_solution());
+    result.set_objective(solver.sense * cost + 0.0);
+    // The described cost may differ from the search's own in its last digits.
+    bound = bound >= search_.best().cost ? cost : std::min(bound, cost);
+  } else if (search_.done()) {
+    result.set_verdict(v1::VERDICT_INFEASIBLE);
+  }
+  result.set_bound(solver.sense * bound + 0.0);
+  return result;
+}
+
+}  // namespace crossjoin

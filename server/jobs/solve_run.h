@@ -1,0 +1,54 @@
+// One solve, from its request to its result, as tasks that someone else runs. The server and Ray
+// both drive this. Not thread-safe.
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "crossjoin/v1/crossjoin.pb.h"
+#include "kernels/optimize/search.h"
+#include "server/jobs/job.h"
+
+namespace crossjoin {
+
+class SolveRun {
+ public:
+  // Fails unless the request's own fields are in range.
+  static absl::Status Check(const v1::SolveRequest& request);
+
+  // `job` is a problem, and outlives this. `checkpoint` may be empty.
+  static absl::StatusOr<SolveRun> Start(const Job& job, absl::string_view checkpoint, double gap);
+
+  // The next task to run; or none until the next Merge.
+  std::optional<v1::Task> Next();
+
+  // Takes the outcome of the oldest task. An empty one leaves its subtree open.
+  absl::Status Merge(const v1::Outcome& outcome);
+
+  // Whether the optimum is proved, or the gap is small enough.
+  bool finished() const { return search_.done() || WithinGap(); }
+
+  size_t bytes() const { return search_.bytes(); }
+  void Report(v1::Progress& progress) const;
+  std::string Save() const;
+
+  // `interruption` is the verdict if it is not finished. `stop` cuts optional extras short.
+  absl::StatusOr<v1::Result> Conclude(v1::Verdict interruption, const StopCheck& stop);
+
+ private:
+  SolveRun(const Job& job, Search search, double gap)
+      : job_(job), search_(std::move(search)), gap_(gap) {}
+
+  const Problem& problem() const { return *job_.solver().problem; }
+  bool WithinGap() const;
+
+  const Job& job_;
+  Search search_;
+  double gap_;
+};
+
+}  // namespace crossjoin

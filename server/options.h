@@ -1,0 +1,39 @@
+// The settings of a server.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "kernels/status_macros.h"
+#include "server/scheduling/worker_pool.h"
+
+namespace crossjoin {
+
+enum class DeviceChoice : uint8_t { kAuto, kCpu, kCuda };
+
+inline absl::StatusOr<DeviceChoice> ParseDevice(const std::string& name) {
+  if (name == "auto") return DeviceChoice::kAuto;
+  if (name == "cpu") return DeviceChoice::kCpu;
+  if (name == "cuda") return DeviceChoice::kCuda;
+  return Invalid("the device must be auto, cpu or cuda");
+}
+
+struct ServerOptions {
+  std::string listen;         // HOST:PORT; empty to serve this process alone
+  std::string health_listen;  // a second address, with only the health service and no TLS
+  int threads = 0;            // 0 for every CPU that the process may use
+  uint64_t memory_bytes = 0;  // that jobs may reserve; 0 for 70% of what the process may use
+  int max_jobs = 256;
+  DeviceChoice device = DeviceChoice::kAuto;
+
+  // PEM text. With `client_roots`, clients must show a certificate that they vouch for.
+  std::string certificate;
+  std::string key;
+  std::string client_roots;
+  std::string token;      // that clients must bear; empty for none
+  bool insecure = false;  // allows other machines in without both TLS and authentication
+
+  WorkerOptions workers;
+};
+
+}  // namespace crossjoin

@@ -1,0 +1,56 @@
+#include "server/runtime.h"
+
+#include <unistd.h>
+
+#include <fstream>
+
+#include "absl/strings/str_cat.h"
+#include "kernels/cpu/instruction_set.h"
+#include "wire/process.h"
+
+namespace crossjoin {
+
+Runtime::Runtime(const ServerOptions& options)
+    : max_jobs(options.max_jobs),
+      memory(options.memory_bytes),
+      pool(options.threads),
+      workers(options.workers) {
+  metrics.Watch("jobs", "Streams and solves in progress.", [this] { return jobs.load(); });
+  metrics.Watch("busy_workers", "Links to workers that have a job.",
+                [this] { return workers.busy.load(); });
+  metrics.Watch("memory_budget_bytes", "What jobs may reserve.", [this] { return memory.total(); });
+  metrics.Watch("memory_reserved_bytes", "What jobs have reserved.",
+                [this] { return memory.reserved(); });
+  metrics.Watch("memory_resident_bytes", "What the process holds.", [] {
+    int64_t pages = 0;
+    std::ifstream("/proc/self/statm") >> pages >> pages;
+    return pages * sysconf(_SC_PAGE_SIZE);
+  });
+}
+
+absl::StatusOr<std::unique_ptr<Ticket>> Runtime::Admit() {
+  if (draining) return absl::UnavailableError("the server is shutting down");
+  const bool full = ++jobs > max_jobs;
+  auto ticket = std::make_unique<Ticket>(jobs, memory);
+  if (full) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat("the server is running its limit of ", max_jobs, " jobs; try again later"));
+  }
+  if (memory.reserved() > memory.total() / 4) job_cache.DropIdle();
+  return ticket;
+}
+
+void Runtime::Report(v1::GetStatusResponse& status) const {
+  status.set_version(Version());
+  status.set_threads(pool.threads());
+  status.add_devices(absl::StrCat("cpu (", InstructionSet(), ")"));
+  status.set_jobs(jobs);
+  status.set_max_jobs(max_jobs);
+  status.set_memory_reserved_bytes(memory.reserved());
+  status.set_memory_budget_bytes(memory.total());
+  for (const std::string& target : workers.options().targets) status.add_worker_targets(target);
+  status.set_busy_workers(workers.busy);
+  status.set_uptime_seconds(absl::ToDoubleSeconds(absl::Now() - started));
+}
+
+}  // namespace crossjoin

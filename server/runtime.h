@@ -1,0 +1,56 @@
+// What all the requests of one server share. Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "absl/time/clock.h"
+#include "crossjoin/v1/crossjoin.pb.h"
+#include "kernels/memory_budget.h"
+#include "server/jobs/job_cache.h"
+#include "server/metrics.h"
+#include "server/options.h"
+#include "server/scheduling/thread_pool.h"
+#include "server/scheduling/worker_pool.h"
+
+namespace crossjoin {
+
+// One of the server's places for a job, with the memory that the job has reserved.
+class Ticket {
+ public:
+  Ticket(std::atomic<int>& jobs, MemoryBudget& budget) : memory(budget), jobs_(jobs) {}
+  Ticket(const Ticket&) = delete;
+  Ticket& operator=(const Ticket&) = delete;
+  ~Ticket() { --jobs_; }
+
+  MemoryLease memory;
+
+ private:
+  std::atomic<int>& jobs_;
+};
+
+struct Runtime {
+  // `options` has its defaults filled in.
+  explicit Runtime(const ServerOptions& options);
+
+  // Fails with kResourceExhausted when the server is full, and kUnavailable when it drains.
+  absl::StatusOr<std::unique_ptr<Ticket>> Admit();
+
+  void Report(v1::GetStatusResponse& status) const;
+
+  bool coordinates() const { return !workers.options().targets.empty(); }
+
+  const absl::Time started = absl::Now();
+  const int max_jobs;
+  Metrics metrics;
+  MemoryBudget memory;
+  ThreadPool pool;
+  WorkerPool workers;
+  JobCache job_cache;
+  std::atomic<int> jobs = 0;
+  std::atomic<bool> draining = false;
+};
+
+}  // namespace crossjoin

@@ -1,0 +1,29 @@
+// Whoever runs the tasks of a job: this machine's threads, or other servers.
+#pragma once
+
+#include <memory>
+
+#include "absl/status/status.h"
+#include "crossjoin/v1/worker.pb.h"
+#include "server/scheduling/conveyor.h"
+
+namespace crossjoin {
+
+using TaskConveyor = Conveyor<v1::Task, v1::Outcome>;
+
+// Destroying a crew stops its work, and waits for any that runs on this machine.
+class Crew {
+ public:
+  virtual ~Crew() = default;
+
+  // Call this after pushing a task.
+  virtual void Wake() = 0;
+
+  // Call this while waiting for a result. Fails if none can come.
+  virtual absl::Status Tend() = 0;
+
+  // About how many tasks it can run at once.
+  virtual size_t capacity() const = 0;
+};
+
+}  // namespace crossjoin

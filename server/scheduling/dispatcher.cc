@@ -1,0 +1,41 @@
+#include "server/scheduling/dispatcher.h"
+
+#include <utility>
+
+#include "kernels/status_macros.h"
+#include "server/scheduling/local_crew.h"
+#include "server/scheduling/remote_crew.h"
+
+namespace crossjoin {
+
+Dispatcher::Dispatcher(Runtime& runtime, const Job& job, StopCheck stop) : tasks_(runtime.metrics) {
+  if (runtime.coordinates()) {
+    crew_ = std::make_unique<RemoteCrew>(runtime, job.request(), job.digest(), tasks_);
+  } else {
+    crew_ = std::make_unique<LocalCrew>(runtime, job, tasks_, std::move(stop));
+  }
+}
+
+void Dispatcher::Push(v1::Task task) {
+  tasks_.Push(std::move(task));
+  crew_->Wake();
+}
+
+absl::StatusOr<std::optional<v1::Outcome>> Dispatcher::Poll() {
+  std::optional<v1::Outcome> outcome = tasks_.Collect(absl::Milliseconds(10));
+  if (!outcome.has_value()) {
+    CJ_RETURN_IF_ERROR(crew_->Tend());
+  } else {
+    CJ_RETURN_IF_ERROR(StatusOf(*outcome));
+  }
+  return outcome;
+}
+
+std::vector<v1::Outcome> Dispatcher::Drain() && {
+  crew_.reset();
+  std::vector<v1::Outcome> outcomes;
+  while (tasks_.size() > 0) outcomes.push_back(tasks_.Abandon().value_or(v1::Outcome()));
+  return outcomes;
+}
+
+}  // namespace crossjoin

@@ -1,0 +1,84 @@
+#include "server/scheduling/thread_pool.h"
+
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
+
+#include <utility>
+
+#include "absl/synchronization/mutex.h"
+
+namespace crossjoin {
+
+struct ThreadPool::Arena {
+  static constexpr int kGuests = 16;  // slots for the callers of RunHere
+
+  explicit Arena(int threads) : tasks(threads + kGuests, kGuests) {
+    // By default TBB keeps a core for the main thread, which here only waits. Arenas set the real
+    // limits, so lift that one for good.
+    [[maybe_unused]] static const auto* const kUnlimited =
+        new tbb::global_control(tbb::global_control::max_allowed_parallelism, kMaxThreads + 1);
+  }
+
+  tbb::task_arena tasks;
+};
+
+ThreadPool::ThreadPool(int threads) : threads_(threads), arena_(std::make_unique<Arena>(threads)) {}
+
+ThreadPool::~ThreadPool() = default;
+
+void ThreadPool::RunHere(absl::FunctionRef<void()> work) {
+  arena_->tasks.execute([&] { tbb::this_task_arena::isolate(work); });
+}
+
+void ThreadPool::Enqueue(std::function<void()> work) { arena_->tasks.enqueue(std::move(work)); }
+
+struct Shift::State {
+  State(ThreadPool& threads, std::function<bool()> one_step)
+      : pool(threads), step(std::move(one_step)) {}
+
+  ThreadPool& pool;
+  const std::function<bool()> step;
+  absl::Mutex mutex;
+  int hands ABSL_GUARDED_BY(mutex) = 0;  // queued or running
+  int running ABSL_GUARDED_BY(mutex) = 0;
+  uint64_t wakes ABSL_GUARDED_BY(mutex) = 0;
+  bool over ABSL_GUARDED_BY(mutex) = false;
+};
+
+Shift::Shift(ThreadPool& pool, std::function<bool()> step)
+    : state_(std::make_shared<State>(pool, std::move(step))) {}
+
+Shift::~Shift() {
+  const absl::MutexLock lock(&state_->mutex);
+  state_->over = true;
+  state_->mutex.Await(absl::Condition(
+      +[](int* running) { return *running == 0; }, &state_->running));
+}
+
+void Shift::Wake() {
+  const absl::MutexLock lock(&state_->mutex);
+  ++state_->wakes;
+  if (state_->hands == state_->pool.threads()) return;
+  ++state_->hands;
+  state_->pool.Enqueue([state = state_] { Work(state); });
+}
+
+void Shift::Work(const std::shared_ptr<State>& state) {
+  uint64_t wakes = 0;
+  {
+    const absl::MutexLock lock(&state->mutex);
+    if (state->over) return;
+    ++state->running;
+    wakes = state->wakes;
+  }
+  const bool worked = state->step();
+  const absl::MutexLock lock(&state->mutex);
+  --state->running;
+  if (!state->over && (worked || wakes != state->wakes)) {
+    state->pool.Enqueue([state] { Work(state); });
+  } else {
+    --state->hands;
+  }
+}
+
+}  // namespace crossjoin

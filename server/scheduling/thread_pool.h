@@ -1,0 +1,55 @@
+// The server's compute threads, and each job's fair share of them.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "absl/functional/function_ref.h"
+
+namespace crossjoin {
+
+inline constexpr int kMaxThreads = 1024;
+
+// Thread-safe.
+class ThreadPool {
+ public:
+  explicit ThreadPool(int threads);
+  ~ThreadPool();
+
+  int threads() const { return threads_; }
+
+  // Runs `work` on the calling thread; its parallel loops get the help of idle pool threads.
+  void RunHere(absl::FunctionRef<void()> work);
+
+  // First come, first served.
+  void Enqueue(std::function<void()> work);
+
+ private:
+  struct Arena;
+  const int threads_;
+  std::unique_ptr<Arena> arena_;
+};
+
+// Calls `step` on the pool for as long as it finds work. A thread goes to the back of the pool's
+// queue after every step, so jobs take turns. Thread-safe.
+class Shift {
+ public:
+  // `step` does one task, or returns false if there is none.
+  Shift(ThreadPool& pool, std::function<bool()> step);
+  Shift(const Shift&) = delete;
+  Shift& operator=(const Shift&) = delete;
+
+  // Waits for the steps that are running; no more begin.
+  ~Shift();
+
+  // Call this after adding a task.
+  void Wake();
+
+ private:
+  struct State;
+  static void Work(const std::shared_ptr<State>& state);
+
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace crossjoin

@@ -1,0 +1,165 @@
+#include "wire/channel.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "grpcpp/create_channel.h"
+#include "grpcpp/generic/generic_stub.h"
+#include "grpcpp/impl/codegen/proto_utils.h"
+#include "grpcpp/security/credentials.h"
+
+namespace crossjoin {
+
+Channel Channel::To(const std::string& target, const ChannelOptions& options) {
+  const Credentials& credentials = options.credentials;
+  const int half_patience = static_cast<int>(absl::ToInt64Milliseconds(options.patience / 2));
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, half_patience);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, half_patience);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  // A fixed window bounds what a stalled reader holds.
+  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 8 << 20);
+  arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20);
+  if (options.to_workers) {
+    arguments.SetMaxReceiveMessageSize(1 << 30);
+    arguments.SetServiceConfigJSON(
+        R"({"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}})");
+  }
+  if (!credentials.server_name.empty()) arguments.SetSslTargetNameOverride(credentials.server_name);
+  return {grpc::CreateCustomChannel(target,
+                                    credentials.uses_tls()
+                                        ? grpc::SslCredentials({credentials.roots, credentials.key,
+                                                                credentials.certificate})
+                                        : grpc::InsecureChannelCredentials(),
+                                    arguments),
+          credentials.token};
+}
+
+struct Call::State {
+  // An operation's tag is its own address.
+  struct Operation {
+    bool pending = false;
+    bool ok = false;
+
+    void* Start() {
+      pending = true;
+      return this;
+    }
+  };
+
+  // Returns false if the deadline passes first.
+  bool Await(const Operation& operation, absl::Time deadline = absl::InfiniteFuture()) {
+    constexpr absl::Duration kPoll = absl::Milliseconds(25);
+    while (operation.pending) {
+      void* tag = nullptr;
+      bool ok = false;
+      const absl::Time until = std::min(deadline, absl::Now() + kPoll);
+      if (queue.AsyncNext(&tag, &ok, absl::ToChronoTime(until)) ==
+          grpc::CompletionQueue::GOT_EVENT) {
+        *static_cast<Operation*>(tag) = {false, ok};
+      } else if (!cancelled && stop()) {
+        Cancel();
+      } else if (until == deadline) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void Cancel() {
+    cancelled = true;
+    context.TryCancel();
+  }
+
+  StopCheck stop;
+  grpc::ClientContext context;
+  grpc::CompletionQueue queue;
+  std::unique_ptr<grpc::GenericClientAsyncReaderWriter> stream;
+  grpc::ByteBuffer incoming;
+  Operation writing;
+  Operation reading;
+  bool cancelled = false;
+  bool unreadable = false;
+  bool finished = false;
+  grpc::Status status;
+  uint64_t bytes_read = 0;
+};
+
+Call::Call(const Channel& channel, const std::string& method, StopCheck stop)
+    : state_(std::make_unique<State>()) {
+  State& state = *state_;
+  state.stop = std::move(stop);
+  if (!channel.token.empty()) state.context.AddMetadata("authorization", "Bearer " + channel.token);
+  state.stream =
+      grpc::GenericStub(channel.transport).PrepareCall(&state.context, method, &state.queue);
+  state.stream->StartCall(state.writing.Start());
+  state.Await(state.writing);
+  if (state.writing.ok) state.stream->Read(&state.incoming, state.reading.Start());
+}
+
+Call::~Call() {
+  if (!state_->finished) state_->Cancel();
+  Finish().IgnoreError();
+  state_->queue.Shutdown();
+  void* tag = nullptr;
+  for (bool ok = false; state_->queue.Next(&tag, &ok);) {
+  }
+}
+
+bool Call::Write(const google::protobuf::MessageLite& message, bool last) {
+  State& state = *state_;
+  grpc::ByteBuffer buffer;
+  bool owned = false;
+  if (!state.writing.ok ||
+      !grpc::SerializationTraits<google::protobuf::MessageLite>::Serialize(message, &buffer, &owned)
+           .ok()) {
+    return false;
+  }
+  state.stream->Write(buffer, last ? grpc::WriteOptions().set_last_message() : grpc::WriteOptions(),
+                      state.writing.Start());
+  state.Await(state.writing);
+  return state.writing.ok;
+}
+
+Call::Event Call::Read(google::protobuf::MessageLite& message, absl::Duration wait) {
+  State& state = *state_;
+  if (!state.Await(state.reading, absl::Now() + wait)) return Event::kTimeout;
+  if (!state.reading.ok || state.cancelled) return Event::kEnd;
+  grpc::ByteBuffer buffer;
+  buffer.Swap(&state.incoming);
+  state.stream->Read(&state.incoming, state.reading.Start());
+  state.bytes_read += buffer.Length();
+  if (grpc::SerializationTraits<google::protobuf::MessageLite>::Deserialize(&buffer, &message)
+          .ok()) {
+    return Event::kMessage;
+  }
+  state.unreadable = true;
+  state.Cancel();
+  return Event::kEnd;
+}
+
+absl::Status Call::Finish() {
+  State& state = *state_;
+  if (!std::exchange(state.finished, true)) {
+    while (state.Await(state.reading) && state.reading.ok) {
+      state.stream->Read(&state.incoming, state.reading.Start());
+    }
+    state.stream->Finish(&state.status, state.writing.Start());
+    state.Await(state.writing);
+  }
+  if (state.unreadable) return absl::DataLossError("the server sent a message that does not parse");
+  if (state.cancelled) return absl::CancelledError("the call was cancelled");
+  // Only the caller cancels; the same code from elsewhere means that the server went away.
+  const bool dropped = state.status.error_code() == grpc::StatusCode::CANCELLED;
+  return {dropped ? absl::StatusCode::kUnavailable
+                  : static_cast<absl::StatusCode>(state.status.error_code()),
+          state.status.error_message()};
+}
+
+uint64_t Call::bytes_read() const { return state_->bytes_read; }
+
+}  // namespace crossjoin

@@ -1,0 +1,19 @@
+// From the wire's metrics to the kernels'.
+#pragma once
+
+#include <algorithm>
+
+#include "crossjoin/v1/problem.pb.h"
+#include "kernels/optimize/kmedoids/kmedoids.h"
+#include "kernels/status_macros.h"
+
+namespace crossjoin {
+
+// Both list them in the same order.
+inline absl::StatusOr<kmedoids::Metric> ReadMetric(v1::Metric metric) {
+  static_assert(static_cast<int>(kmedoids::Metric::kPrecomputed) + 1 == v1::METRIC_PRECOMPUTED);
+  if (!v1::Metric_IsValid(metric)) return Invalid("unknown metric ", metric);
+  return static_cast<kmedoids::Metric>(std::max<int>(metric, 1) - 1);
+}
+
+}  // namespace crossjoin
