@@ -12,3 +12,7 @@ function(crossjoin_test folder)
 endfunction()
 
 crossjoin_test(kernels crossjoin::kernels hwy::hwy)
+crossjoin_test(readers crossjoin_readers)
+crossjoin_test(service crossjoin::server crossjoin::client)
+
+add_subdirectory(bench)

@@ -11,7 +11,7 @@ inline std::filesystem::path PublicData() {
   return folder != nullptr ? folder : CROSSJOIN_SOURCE_DIR "/../shared/data";
 }
 
-#define SKIP_WITHOUT_PUBLIC_DATA()                  \
+#define SKIP_WITHOUT_PUBLIC_DATA()            \
   if (!std::filesystem::exists(PublicData())) \
   GTEST_SKIP() << "no public data at " << PublicData() << "; set CROSSJOIN_DATA"
 

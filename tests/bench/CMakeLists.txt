@@ -6,3 +6,5 @@ function(crossjoin_benchmark name)
 endfunction()
 
 crossjoin_benchmark(generate crossjoin::kernels PkgConfig::gsl)
+crossjoin_benchmark(wire crossjoin::client)
+crossjoin_benchmark(exhaustive crossjoin::kernels)

@@ -77,7 +77,8 @@ std::vector<Case> AllCases() {
       {"P(4 x 4 copies,16)",
        {.family = Family::kPermutations, .n = 4, .min_k = 16, .max_k = 16, .copies = {4, 4, 4, 4}},
        [](uint64_t most) { return PermutationLoop<uint8_t, 16>(Items<uint8_t>(4, 4), most); }});
-  for (const auto& [name, order] : {std::pair{"staged", Order::kStaged}, {"split", Order::kSplit}}) {
+  for (const auto& [name, order] :
+       {std::pair{"staged", Order::kStaged}, {"split", Order::kSplit}}) {
     SpaceSpec spec{.order = order, .n = 40, .min_k = 2, .max_k = 2, .nesting = {{3}}};
     cases.push_back({std::string("nested 40,3,2 items ") + name, spec,
                      [](uint64_t most) { return PairsOfTriplesLoop<uint8_t>(40, most); }});
@@ -118,7 +119,9 @@ void Measure(const Case& each) {
     return true;
   });
   const std::vector<double> rates = BestRates({
-      [&] { return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0; },
+      [&] {
+        return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0;
+      },
       [&] { return each.loop(loop_rows); },
       [&] {
         for (int i = 0; i < 500; ++i) Escape(std::memset(buffer.data(), i, buffer.size()));
@@ -138,7 +141,8 @@ void Measure(const Case& each) {
 }  // namespace crossjoin
 
 int main(int argc, char** argv) {
-  std::printf("| space | M rows/s | GB/s | × loop | of memset | × GSL |\n|---|--:|--:|--:|--:|--:|\n");
+  std::printf(
+      "| space | M rows/s | GB/s | × loop | of memset | × GSL |\n|---|--:|--:|--:|--:|--:|\n");
   for (const crossjoin::Case& each : crossjoin::AllCases()) {
     if (argc < 2 || each.name.find(argv[1]) != std::string::npos) crossjoin::Measure(each);
   }

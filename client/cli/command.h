@@ -1,0 +1,56 @@
+// What a subcommand of `crossjoin` is, and how it declares its flags.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "absl/status/status.h"
+
+namespace crossjoin::cli {
+
+class Session;
+
+// Plain data, so that only main.cc needs the option parser.
+struct Flag {
+  std::string name;  // such as "-o,--output"; without a dash, a required positional argument
+  std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*,
+               uint32_t*, std::optional<uint64_t>*, std::optional<double>*>
+      target;
+  std::string help;
+  std::vector<std::string> choices{};
+};
+
+// A heading of --help with its flags.
+struct FlagGroup {
+  std::string heading;
+  std::vector<Flag> flags;
+};
+
+struct Usage {
+  std::string name;
+  std::string summary;
+  std::vector<FlagGroup> groups;  // they point into the command
+  std::string examples;
+};
+
+class Command {
+ public:
+  virtual ~Command() = default;
+
+  virtual Usage Declare() = 0;
+  virtual absl::Status Run(Session& session) = 0;
+};
+
+// One file in commands/ each.
+std::unique_ptr<Command> CombinationsCommand();
+std::unique_ptr<Command> PermutationsCommand();
+std::unique_ptr<Command> ProductCommand();
+std::unique_ptr<Command> NestedCommand();
+std::unique_ptr<Command> KMedoidsCommand();
+std::unique_ptr<Command> StatusCommand();
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,152 @@
+#include "client/cli/commands/kmedoids_report.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/input/columns.h"
+#include "client/cli/output/plot.h"
+#include "client/cli/output/projection.h"
+#include "client/cli/output/quoting.h"
+
+namespace crossjoin::cli {
+
+size_t ClusterReport::MedoidNumber(int label) const {
+  const uint32_t medoid = clustering().medoids(label);
+  return metric == v1::METRIC_PRECOMPUTED ? medoid : points.rows.at(medoid);
+}
+
+std::string ClusterReport::MedoidName(int label) const {
+  if (metric == v1::METRIC_PRECOMPUTED) return points.column_names.at(MedoidNumber(label));
+  const std::optional<size_t> names =
+      points.sheet.has_value() ? NameColumn(*points.sheet) : std::nullopt;
+  return names.has_value() ? std::string(points.sheet->cell(MedoidNumber(label), *names)) : "";
+}
+
+Json ClusterReport::AsJson() const {
+  Json medoids = Json::array();
+  Json names = Json::array();
+  for (int label = 0; label < clustering().medoids_size(); ++label) {
+    medoids.push_back(MedoidNumber(label));
+    names.push_back(MedoidName(label));
+  }
+  Json object = {{"status", StatusName(result)},
+                 {"k", medoids.size()},
+                 {"cost", result.objective()},
+                 {"lower_bound", result.bound()},
+                 {"medoids", medoids}};
+  if (!MedoidName(0).empty()) object["names"] = names;
+  if (clustering().has_silhouette()) object["silhouette"] = clustering().silhouette();
+  object["labels"] = LabelsByFileRow(points, clustering().labels());
+  object["seconds"] = result.seconds();
+  return object;
+}
+
+std::string ClusterReport::Summary() const {
+  std::string text = absl::StrFormat(
+      "%d medoids of %d points, cost %.12g%s, %s\n", clustering().medoids_size(), points.data.rows,
+      result.objective(), metric == v1::METRIC_HAVERSINE ? " km" : "", Verdict(result));
+  if (clustering().has_silhouette())
+    absl::StrAppendFormat(&text, "silhouette %.4f\n", clustering().silhouette());
+  absl::StrAppendFormat(&text, "\ncluster  points  %6s  medoid\n",
+                        metric == v1::METRIC_PRECOMPUTED ? "column" : "row");
+  for (int label = 0; label < clustering().medoids_size(); ++label) {
+    std::string name = MedoidName(label);
+    if (name.empty() && metric != v1::METRIC_PRECOMPUTED) {
+      name = absl::StrJoin(points.data.row(clustering().medoids(label)), ", ",
+                           [](std::string* out, double value) { *out += AsDecimal(value); });
+    }
+    absl::StrAppendFormat(
+        &text, "%7d  %6d  %6d  %s\n", label,
+        std::count(clustering().labels().begin(), clustering().labels().end(), label),
+        MedoidNumber(label), Printable(name, 52));
+  }
+  return text;
+}
+
+std::string ClusterReport::Svg(const Matrix& space) const {
+  Projection flat = Project(space.columns > 2 ? space : points.data, points.column_names);
+  if (metric == v1::METRIC_HAVERSINE) std::swap(flat.x, flat.y);
+  const Extent x = Extent::Of(flat.x.values);
+  const Extent y = Extent::Of(flat.y.values);
+  const double aspect = (x.high - x.low) / (y.high - y.low);
+  Plot plot({absl::StrFormat("%d medoids, cost %.8g (%s)", clustering().medoids_size(),
+                             result.objective(), StatusName(result)),
+             flat.x.label, flat.y.label, x, y, space.columns > 1 && aspect < 6 && aspect > 0.25});
+  const double radius = std::clamp(80 / std::sqrt(space.rows), 1.0, 4.0);
+  for (int i = 0; i < clustering().labels_size(); ++i) {
+    plot.Dot(flat.x.values[i], flat.y.values[i], Plot::Colour(clustering().labels(i)), radius);
+  }
+  for (int label = 0; label < clustering().medoids_size(); ++label) {
+    const uint32_t medoid = clustering().medoids(label);
+    plot.Marker(flat.x.values[medoid], flat.y.values[medoid], Plot::Colour(label));
+    if (clustering().medoids_size() > 30) continue;
+    const std::string name = MedoidName(label);
+    plot.Label(flat.x.values[medoid], flat.y.values[medoid],
+               name.empty() ? absl::StrCat("row ", MedoidNumber(label)) : name);
+  }
+  return plot.Svg();
+}
+
+Json LabelsByFileRow(const Points& points, absl::Span<const uint32_t> labels) {
+  Json by_row(points.file_rows, nullptr);
+  for (size_t i = 0; i < labels.size(); ++i) by_row[points.rows.at(i)] = labels[i];
+  return by_row;
+}
+
+std::string LabelledRows(const Points& points, absl::Span<const uint32_t> labels) {
+  const Json by_row = LabelsByFileRow(points, labels);
+  const Sheet* sheet = points.sheet.has_value() ? &*points.sheet : nullptr;
+  const size_t columns = sheet != nullptr ? sheet->columns() : 0;
+  std::string csv = sheet != nullptr ? "" : "row,";
+  for (size_t column = 0; column < columns; ++column) {
+    absl::StrAppend(
+        &csv,
+        sheet->has_header() ? AsCsvField(sheet->name(column)) : absl::StrCat("column", column + 1),
+        ",");
+  }
+  csv += "cluster\n";
+  for (size_t row = 0; row < points.file_rows; ++row) {
+    if (sheet == nullptr) absl::StrAppend(&csv, row, ",");
+    for (size_t column = 0; column < columns; ++column)
+      absl::StrAppend(&csv, AsCsvField(sheet->cell(row, column)), ",");
+    absl::StrAppend(&csv, by_row[row].is_null() ? "" : by_row[row].dump(), "\n");
+  }
+  return csv;
+}
+
+std::string SweepSummary(const std::vector<ClusterReport>& reports) {
+  std::string text = "   k                cost  silhouette  status\n";
+  for (const ClusterReport& report : reports) {
+    const v1::Clustering& clustering = report.clustering();
+    absl::StrAppendFormat(
+        &text, "%4d  %18.12g  %10s  %s\n", clustering.medoids_size(), report.result.objective(),
+        clustering.has_silhouette() ? absl::StrFormat("%.4f", clustering.silhouette()) : "-",
+        Verdict(report.result));
+  }
+  return text;
+}
+
+std::string SweepSvg(const std::vector<ClusterReport>& reports) {
+  std::vector<double> sizes;
+  std::vector<double> costs;
+  for (const ClusterReport& report : reports) {
+    sizes.push_back(report.clustering().medoids_size());
+    costs.push_back(report.result.objective());
+  }
+  Plot plot({"Cost against K, with the silhouette beside each point", "K", "cost",
+             Extent::Of(sizes), Extent::Of(costs), false, true});
+  plot.Path(sizes, costs, Plot::Colour(0));
+  for (size_t i = 0; i < reports.size(); ++i) {
+    const bool proved = reports[i].result.verdict() == v1::VERDICT_OPTIMAL;
+    plot.Dot(sizes[i], costs[i], Plot::Colour(proved ? 0 : 3), 5);
+    if (!reports[i].clustering().has_silhouette() || reports.size() > 25) continue;
+    plot.Label(sizes[i], costs[i],
+               absl::StrFormat("%.2f%s", reports[i].clustering().silhouette(),
+                               proved ? "" : " (not proved)"));
+  }
+  return plot.Svg();
+}
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,51 @@
+// What every command that lists a space does with it: count it, rank a row, or write a range.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "client/cli/command.h"
+#include "client/cli/output/row_format.h"
+#include "client/client.h"
+#include "kernels/generate/rank_range.h"
+
+namespace crossjoin::cli {
+
+class ListingFlags {
+ public:
+  FlagGroup Ranges();
+  FlagGroup Output();
+
+  // `reuse_names` says whether a row may hold one item twice.
+  absl::Status Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
+                   bool reuse_names) const;
+
+ private:
+  // A request, and its rows in all and of each shape where those are known in advance.
+  struct Plan {
+    v1::EnumerateRequest request;
+    std::optional<BigInt> rows;
+    std::vector<std::pair<RowShape, BigInt>> layers;
+  };
+
+  absl::StatusOr<RankRange> Shard(const RankRange& whole) const;
+  absl::StatusOr<Plan> MakePlan(const v1::Space& space,
+                                const v1::DescribeResponse& description) const;
+  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan) const;
+  absl::Status PrintNumber(const char* name, const BigInt& number) const;
+
+  bool count_ = false;
+  bool json_ = false;
+  std::optional<std::string> from_;
+  std::optional<std::string> limit_;
+  std::optional<std::string> shard_;
+  std::optional<std::string> rank_of_;
+  std::optional<uint64_t> sample_;
+  std::optional<uint64_t> seed_;
+  std::string format_ = "text";
+  std::string output_;
+  std::string encoding_ = "factored";
+  bool resume_ = false;
+};
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,45 @@
+// Points, or a matrix of costs, from a file in any format that K-medoids takes.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/input/sheet.h"
+#include "kernels/matrix.h"
+
+namespace crossjoin::cli {
+
+struct PointOptions {
+  SheetOptions sheet;
+  std::string format = "auto";  // or csv, npy, tsplib, orlib
+  std::vector<std::string> columns;
+  std::string weight_column;
+  bool drop_missing = false;
+  bool geographic = false;  // prefer columns named for latitude and longitude
+};
+
+struct Points {
+  static absl::StatusOr<Points> Parse(InputFile file, const PointOptions& options, Notes& notes);
+
+  // See LocateRow.
+  absl::Status Locate(const absl::Status& status) const;
+
+  std::string file_name;
+  Matrix data;
+  std::vector<double> weights;  // empty for none
+  bool precomputed = false;     // by the file's own format
+  uint32_t k = 0;               // if the file says
+
+  size_t file_rows = 0;                   // with the dropped ones
+  std::vector<size_t> rows;               // the file's row for each of `data`, ascending
+  std::vector<std::string> column_names;  // of `data`; each may be empty
+  std::optional<Sheet> sheet;
+};
+
+// Puts the file, and the line if there is a sheet, in place of the "row N" of a solver's error.
+absl::Status LocateRow(const absl::Status& status, const std::string& file_name,
+                       const std::vector<size_t>& rows, const std::optional<Sheet>& sheet);
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,58 @@
+// Rows as text, CSV, JSON lines, raw cells or a .npy file. Not thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/strings/string_view.h"
+#include "client/cli/input/items.h"
+#include "kernels/generate/block_filler.h"
+
+namespace crossjoin::cli {
+
+class RowFormat {
+ public:
+  struct Layout {
+    std::string format = "text";
+    std::vector<Items> lists;  // none for indices, one for all cells, or one for each
+    bool nested = false;       // a row is a list of objects
+    bool joined = false;       // as text, cells stand together with no space
+  };
+
+  explicit RowFormat(const Layout& layout);
+
+  bool is_binary() const { return binary_; }
+
+  // The fewest bytes that a row of this shape takes.
+  uint64_t LeastBytes(RowShape shape) const;
+
+  // Valid until the next call. Text can be far longer than its cells, so it covers only as many
+  // rows as fill a buffer; `block` is left with the rest.
+  absl::string_view Render(RowBlock& block);
+
+  static std::string NpyHeader(const BigInt& rows, RowShape shape);
+
+ private:
+  // A word of up to 7 bytes, with its length in the last.
+  using ShortWord = uint64_t;
+
+  template <typename Cell>
+  char* RenderShort(const RowBlock& block, char* out) const;
+  char* RenderRow(const RowBlock& block, size_t row, char* out) const;
+  char* RenderCell(uint64_t value, size_t column, char* out) const;
+  void PrepareShortWords(uint32_t cell_bytes);
+
+  bool binary_;
+  bool json_;
+  bool nested_;
+  bool pads_;  // a short object leaves empty fields, so that columns line up
+  absl::string_view between_slots_;
+  std::vector<Items> words_;  // quoted
+  size_t shortest_word_ = 1;
+  size_t longest_word_ = 20;
+  std::vector<ShortWord> short_words_;  // with their separators; empty if some word is too long
+  std::vector<char> buffer_;
+};
+
+}  // namespace crossjoin::cli

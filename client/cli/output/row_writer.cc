@@ -1,0 +1,117 @@
+#include "client/cli/output/row_writer.h"
+
+#include <unistd.h>
+
+#include <fstream>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/interrupt.h"
+#include "client/cli/output/output_file.h"
+#include "client/cli/output/progress_line.h"
+#include "client/cli/session.h"
+#include "wire/digest.h"
+
+namespace crossjoin::cli {
+namespace {
+
+constexpr absl::Duration kBookmarkInterval = absl::Seconds(5);
+
+class Bookmark {
+ public:
+  Bookmark(const RowJob& job, const OutputFile& file) {
+    if (file.partial_path().empty()) return;
+    path_ = file.partial_path() + ".resume";
+    std::string request = absl::StrCat(job.request.SerializeAsString(), job.layout.format);
+    for (const Items& items : job.layout.lists)
+      absl::StrAppend(&request, "\n\n", absl::StrJoin(items, "\n"));
+    start_ = "crossjoin resume 1 " + absl::BytesToHexString(Sha256(request));
+  }
+
+  // The rows and bytes that are known to be right.
+  std::pair<uint64_t, uint64_t> Load(const OutputFile& file) const {
+    std::ifstream saved(path_);
+    std::string start(start_.size(), '\0');
+    uint64_t rows = 0;
+    uint64_t bytes = 0;
+    saved.read(start.data(), std::ssize(start)) >> rows >> bytes;
+    if (!saved || start != start_ || bytes > file.existing_bytes()) return {0, 0};
+    return {rows, bytes};
+  }
+
+  absl::Status Save(OutputFile& file, uint64_t rows, uint64_t bytes) const {
+    if (path_.empty()) return absl::OkStatus();
+    CJ_RETURN_IF_ERROR(file.Sync());
+    return WriteFile(path_, absl::StrCat(start_, " ", rows, " ", bytes, "\n"));
+  }
+
+  void Remove() const { unlink(path_.c_str()); }
+
+ private:
+  std::string path_;
+  std::string start_;
+};
+
+absl::Status CheckRoom(const RowJob& job, const RowFormat& format, const OutputFile& file) {
+  const std::optional<uint64_t> free = file.FreeBytes();
+  BigInt least = job.header.size();
+  for (const auto& [shape, rows] : job.least_rows) least += rows * format.LeastBytes(shape);
+  if (!free.has_value() || least <= *free + file.existing_bytes()) return absl::OkStatus();
+  return Invalid(job.path, " would not fit: it needs at least ",
+                 RoughBytes(std::min(least, BigInt(1e300)).get_d()), " and its disk has ",
+                 RoughBytes(static_cast<double>(*free)), " free; pass --limit or --shard");
+}
+
+}  // namespace
+
+absl::Status WriteRows(const Client& client, RowJob job) {
+  RowFormat format(job.layout);
+  const bool to_terminal = job.path.empty() && isatty(STDOUT_FILENO) != 0;
+  if (format.is_binary() && to_terminal)
+    return Invalid("binary rows would garble the terminal; pass -o FILE");
+  CJ_ASSIGN_OR_RETURN(OutputFile file, OutputFile::Open(job.path, job.resume));
+  const Bookmark bookmark(job, file);
+  if (!job.resume) bookmark.Remove();
+  CJ_RETURN_IF_ERROR(CheckRoom(job, format, file));
+  auto [rows, bytes] = bookmark.Load(file);
+  const uint64_t resumed = rows;
+  file.SkipTo(bytes);
+  job.request.set_skip(job.request.skip() + rows);
+  if (job.request.has_limit()) job.request.set_limit(job.request.limit() - rows);
+
+  RowStream stream = client.Enumerate(job.request, Interrupted, job.plain_rows);
+  const RowBlock* block = stream.Next();
+  if (block == nullptr) CJ_RETURN_IF_ERROR(stream.status());
+  absl::Status status = bytes == 0 ? file.Write(job.header) : absl::OkStatus();
+  ProgressLine progress;
+  const double total = job.rows.has_value() ? std::min(*job.rows, BigInt(1e300)).get_d() : -1;
+  for (absl::Time saved = absl::Now(); block != nullptr && status.ok(); block = stream.Next()) {
+    for (RowBlock rest = *block; rest.rows > 0 && status.ok();)
+      status = file.Write(format.Render(rest));
+    if (!status.ok()) break;
+    rows += block->rows;
+    bytes = file.position();
+    if (Interrupted()) status = absl::CancelledError("interrupted");
+    if (absl::Now() - saved > kBookmarkInterval) {
+      status.Update(bookmark.Save(file, rows, bytes));
+      saved = absl::Now();
+    }
+    if (!job.path.empty() && progress.due()) {
+      progress.Show(static_cast<double>(rows - resumed) / (total - static_cast<double>(resumed)),
+                    absl::StrCat(rows, " rows, ", RoughBytes(static_cast<double>(bytes))));
+    }
+  }
+  progress.Clear();
+  status.Update(stream.status());
+  if (status.ok()) {
+    CJ_RETURN_IF_ERROR(file.Commit());
+    bookmark.Remove();
+  } else if (!file.partial_path().empty() && !absl::IsInvalidArgument(status)) {
+    bookmark.Save(file, rows, bytes).IgnoreError();
+    Session::Tell(
+        absl::StrCat(rows, " rows are in ", file.partial_path(), "; add --resume to go on"));
+  }
+  return status;
+}
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,121 @@
+#include "client/client.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "kernels/status_macros.h"
+#include "wire/pieces.h"
+
+namespace crossjoin {
+namespace {
+
+constexpr char kService[] = "/crossjoin.v1.CrossjoinService/";
+constexpr double kDefaultCheckpointSeconds = 2;
+
+}  // namespace
+
+template <typename Response>
+absl::StatusOr<Response> Client::Ask(const char* method,
+                                     const google::protobuf::MessageLite& request,
+                                     const StopCheck& cancel) const {
+  Call call(channel_, absl::StrCat(kService, method), cancel);
+  Response response;
+  call.Write(request, /*last=*/true);
+  const bool answered = call.Read(response) == Call::Event::kMessage;
+  CJ_RETURN_IF_ERROR(call.Finish());
+  if (!answered) return absl::DataLossError("the server sent no answer");
+  return response;
+}
+
+absl::StatusOr<v1::DescribeResponse> Client::Describe(const v1::Space& space,
+                                                      const StopCheck& cancel) const {
+  v1::DescribeRequest request;
+  *request.mutable_space() = space;
+  return Ask<v1::DescribeResponse>("Describe", request, cancel);
+}
+
+absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& cancel) const {
+  v1::CountRequest request;
+  *request.mutable_space() = space;
+  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::CountResponse>("Count", request, cancel));
+  return ParseBigInt(response.rows(), "the server's count");
+}
+
+absl::StatusOr<BigInt> Client::Rank(const v1::Space& space, absl::Span<const uint64_t> row,
+                                    const StopCheck& cancel) const {
+  v1::RankRequest request;
+  *request.mutable_space() = space;
+  request.mutable_row()->Assign(row.begin(), row.end());
+  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::RankResponse>("Rank", request, cancel));
+  return ParseBigInt(response.rank(), "the server's rank");
+}
+
+absl::StatusOr<v1::GetStatusResponse> Client::GetStatus(const StopCheck& cancel) const {
+  return Ask<v1::GetStatusResponse>("GetStatus", v1::GetStatusRequest(), cancel);
+}
+
+RowStream Client::Enumerate(v1::EnumerateRequest request, StopCheck cancel, bool plain_rows) const {
+  request.set_factored(!plain_rows);
+  return {channel_, absl::StrCat(kService, "Enumerate"), std::move(request), Retry(reconnect_),
+          std::move(cancel)};
+}
+
+// Leaves the latest checkpoint in `request`.
+absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const SolveHooks& hooks,
+                                             Retry& retry) const {
+  Call call(channel_, absl::StrCat(kService, "Solve"), hooks.cancel);
+  SendInPieces(request, [&](google::protobuf::Message& piece, bool last) {
+    return call.Write(piece, last);
+  });
+  v1::Result result;
+  v1::StopSolveRequest stop;
+  bool stop_sent = false;
+  std::string checkpoint;
+  while (true) {
+    if (hooks.cancel()) return absl::CancelledError("the solve was cancelled");
+    if (!stop_sent && !stop.solve_id().empty() && hooks.stop()) {
+      stop_sent = true;  // it fails only if the solve has ended anyway
+      Ask<v1::StopSolveResponse>("StopSolve", stop, hooks.cancel).IgnoreError();
+    }
+    v1::SolveResponse response;
+    const Call::Event event = call.Read(response, absl::Milliseconds(25));
+    if (event == Call::Event::kEnd) break;
+    if (event == Call::Event::kMessage) retry.Heard();
+    if (response.has_progress()) {
+      stop.set_solve_id(response.progress().solve_id());
+      if (hooks.progress) hooks.progress(response.progress());
+    }
+    result.MergeFrom(response.result());
+    checkpoint += response.checkpoint().data();
+    if (response.checkpoint().last()) {
+      if (hooks.checkpoint) CJ_RETURN_IF_ERROR(hooks.checkpoint(checkpoint));
+      request.clear_checkpoint();
+      AppendPieces(std::exchange(checkpoint, {}), *request.mutable_checkpoint());
+    }
+  }
+  CJ_RETURN_IF_ERROR(call.Finish());
+  if (result.verdict() == v1::VERDICT_UNSPECIFIED)
+    return absl::DataLossError("the server sent no result");
+  return result;
+}
+
+absl::StatusOr<v1::Result> Client::Solve(v1::SolveRequest request, const SolveHooks& hooks) const {
+  if (request.checkpoint_seconds() == 0 &&
+      (hooks.checkpoint || reconnect_ > absl::ZeroDuration())) {
+    request.set_checkpoint_seconds(kDefaultCheckpointSeconds);
+  }
+  const absl::Time start = absl::Now();
+  const double time_limit = request.time_limit_seconds();
+  double spent = 0;
+  for (Retry retry(reconnect_);;) {
+    absl::StatusOr<v1::Result> result = SolveOnce(request, hooks, retry);
+    if (result.ok()) result->set_seconds(result->seconds() + spent);
+    if (!retry.Again(result.status(), [&] { return hooks.cancel() || hooks.stop(); }))
+      return result;
+    spent = absl::ToDoubleSeconds(absl::Now() - start);
+    if (request.has_time_limit_seconds())
+      request.set_time_limit_seconds(std::max(0.0, time_limit - spent));
+  }
+}
+
+}  // namespace crossjoin

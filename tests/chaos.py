@@ -1,0 +1,92 @@
+"""Kills workers and coordinators at random under streams and solves, and compares every result.
+
+Usage: build/venv/bin/python tests/chaos.py [KILLS [SEED]]
+"""
+
+import hashlib
+import json
+import random
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from harness import Cluster, start, wait_until
+
+
+def outcome(args):
+    with start(*args) as process:
+        if "--json" in args:
+            result = json.load(process.stdout) | {"seconds": 0}
+        else:
+            result = hashlib.file_digest(process.stdout, "md5").hexdigest()
+        assert process.wait() == 0, process.stderr.read()
+    return result
+
+
+def chaos(kills, seed):
+    """Returns how many results it compared."""
+    chance = random.Random(seed)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Cluster(3, "--worker-timeout", 1) as cluster,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        costs = Path(folder) / "costs.npy"
+        np.save(costs, np.random.default_rng(seed).integers(0, 100, (72, 72)))
+        matrix = ["kmedoids", costs, "--metric", "precomputed", "--json"]
+        jobs = [
+            [*matrix, "-k", 7],
+            [
+                "permutations",
+                "-n",
+                70,
+                "-k",
+                60,
+                "--order",
+                "split",
+                "--limit",
+                4_000_000,
+                "--format",
+                "binary",
+            ],
+            [*matrix, "-k", 6, "--method", "exhaustive"],
+            ["combinations", "-n", 110, "-k", 5, "--format", "binary", "--encoding", "rows"],
+        ]
+        expected = [outcome(job) for job in jobs]
+        killed = compared = 0
+        while killed < kills or compared < len(jobs):
+            assert compared < 10 * kills + len(jobs), "the jobs end before anything can be killed"
+            index = compared % len(jobs)
+            before = cluster.coordinator.metric("shards_total")
+            running = pool.submit(outcome, [*jobs[index], "--server", cluster.address])
+            wait_until(
+                lambda before=before: cluster.coordinator.metric("shards_total") > before + 2
+            )
+            for _ in range(3):
+                time.sleep(chance.uniform(0.02, 0.3))
+                if running.done():
+                    break
+                victim = (
+                    cluster.coordinator
+                    if chance.random() < 0.15
+                    else chance.choice(cluster.workers)
+                )
+                if chance.random() < 0.15:
+                    victim.freeze()
+                    time.sleep(1.3)
+                victim.restart()
+                killed += 1
+            assert running.result(200) == expected[index], jobs[index]
+            compared += 1
+    print(f"{killed} kills during {compared} jobs; every result equalled one machine's")
+    return compared
+
+
+if __name__ == "__main__":
+    chaos(
+        int(sys.argv[1]) if len(sys.argv) > 1 else 100, int(sys.argv[2]) if len(sys.argv) > 2 else 1
+    )

@@ -1,0 +1,112 @@
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+import pytest
+
+from harness import DATA, ROOT, Server
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def data():
+    if not DATA.exists():
+        pytest.skip(f"no public data at {DATA}; set CROSSJOIN_DATA")
+    return DATA
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="data.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture(scope="session")
+def hard_matrix(tmp_path_factory):
+    """Makes K-medoids arguments with random integer costs, whose proof must branch."""
+
+    def make(size, k, seed=1):
+        path = tmp_path_factory.mktemp("costs") / "costs.npy"
+        np.save(path, np.random.default_rng(seed).integers(0, 100, (size, size)))
+        return ["kmedoids", path, "-k", k, "--metric", "precomputed"]
+
+    return make
+
+
+class Stock:
+    """A gRPC client with default settings, made from the proto files alone."""
+
+    def __init__(self):
+        import grpc
+        from google.protobuf import descriptor_pb2, descriptor_pool
+
+        self.grpc = grpc
+        with tempfile.NamedTemporaryFile() as file:
+            protos = [str(path) for path in (ROOT / "proto").rglob("*.proto")]
+            subprocess.run(
+                [
+                    sys.executable,
+                    "-m",
+                    "grpc_tools.protoc",
+                    f"-I{ROOT / 'proto'}",
+                    "--include_imports",
+                    f"-o{file.name}",
+                    *protos,
+                ],
+                check=True,
+            )
+            files = descriptor_pb2.FileDescriptorSet.FromString(file.read()).file
+        self.pool = descriptor_pool.DescriptorPool()
+        for each in files:
+            self.pool.Add(each)
+        services = [
+            self.pool.FindServiceByName(f"crossjoin.v1.{name}Service")
+            for name in ("Crossjoin", "Worker")
+        ]
+        self.methods = {method.name: method for service in services for method in service.methods}
+
+    def message(self, name, **fields):
+        from google.protobuf.message_factory import GetMessageClass
+
+        return GetMessageClass(self.pool.FindMessageTypeByName("crossjoin.v1." + name))(**fields)
+
+    def call(self, channel, name, *requests, timeout=60, **options):
+        """Any RPC as a stream of responses. A request is a dict of fields, or raw bytes."""
+        method = self.methods[name]
+        stub = channel.stream_stream(
+            f"/{method.containing_service.full_name}/{name}",
+            response_deserializer=type(self.message(method.output_type.name)).FromString,
+        )
+        encoded = [
+            each
+            if isinstance(each, bytes)
+            else self.message(method.input_type.name, **each).SerializeToString()
+            for each in requests
+        ]
+        return stub(iter(encoded), timeout=timeout, **options)
+
+    def code(self, *args, **options):
+        """The name of the status that a call ends with."""
+        call = self.call(*args, **options)
+        try:
+            for _ in zip(range(50), call, strict=False):
+                pass
+        except self.grpc.RpcError as error:
+            return error.code().name
+        call.cancel()
+        return "OK"
+
+
+@pytest.fixture(scope="session")
+def stock():
+    return Stock()
