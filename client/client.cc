@@ -3,22 +3,26 @@
 #include <algorithm>
 #include <utility>
 
+#include "google/protobuf/wrappers.pb.h"
 #include "kernels/status_macros.h"
 #include "wire/pieces.h"
 
 namespace crossjoin {
 namespace {
 
-constexpr char kService[] = "/crossjoin.v1.CrossjoinService/";
 constexpr double kDefaultCheckpointSeconds = 2;
+
+std::string Method(const char* name) {
+  return absl::StrCat("/crossjoin.v1.CrossjoinService/", name);
+}
 
 }  // namespace
 
 template <typename Response>
-absl::StatusOr<Response> Client::Ask(const char* method,
+absl::StatusOr<Response> Client::Ask(const std::string& method,
                                      const google::protobuf::MessageLite& request,
                                      const StopCheck& cancel) const {
-  Call call(channel_, absl::StrCat(kService, method), cancel);
+  Call call(channel_, method, cancel);
   Response response;
   call.Write(request, /*last=*/true);
   const bool answered = call.Read(response) == Call::Event::kMessage;
@@ -31,13 +35,14 @@ absl::StatusOr<v1::DescribeResponse> Client::Describe(const v1::Space& space,
                                                       const StopCheck& cancel) const {
   v1::DescribeRequest request;
   *request.mutable_space() = space;
-  return Ask<v1::DescribeResponse>("Describe", request, cancel);
+  return Ask<v1::DescribeResponse>(Method("Describe"), request, cancel);
 }
 
 absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& cancel) const {
   v1::CountRequest request;
   *request.mutable_space() = space;
-  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::CountResponse>("Count", request, cancel));
+  CJ_ASSIGN_OR_RETURN(const auto response,
+                      Ask<v1::CountResponse>(Method("Count"), request, cancel));
   return ParseBigInt(response.rows(), "the server's count");
 }
 
@@ -46,24 +51,33 @@ absl::StatusOr<BigInt> Client::Rank(const v1::Space& space, absl::Span<const uin
   v1::RankRequest request;
   *request.mutable_space() = space;
   request.mutable_row()->Assign(row.begin(), row.end());
-  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::RankResponse>("Rank", request, cancel));
+  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::RankResponse>(Method("Rank"), request, cancel));
   return ParseBigInt(response.rank(), "the server's rank");
 }
 
 absl::StatusOr<v1::GetStatusResponse> Client::GetStatus(const StopCheck& cancel) const {
-  return Ask<v1::GetStatusResponse>("GetStatus", v1::GetStatusRequest(), cancel);
+  return Ask<v1::GetStatusResponse>(Method("GetStatus"), v1::GetStatusRequest(), cancel);
+}
+
+// The well-known types have the same fields as the health service's own messages.
+absl::Status Client::CheckHealth(const StopCheck& cancel) const {
+  constexpr int kServing = 1;
+  CJ_ASSIGN_OR_RETURN(const auto health,
+                      Ask<google::protobuf::Int32Value>("/grpc.health.v1.Health/Check",
+                                                        google::protobuf::StringValue(), cancel));
+  return health.value() == kServing ? absl::OkStatus()
+                                    : absl::UnavailableError("the server is not serving");
 }
 
 RowStream Client::Enumerate(v1::EnumerateRequest request, StopCheck cancel, bool plain_rows) const {
   request.set_factored(!plain_rows);
-  return {channel_, absl::StrCat(kService, "Enumerate"), std::move(request), Retry(reconnect_),
-          std::move(cancel)};
+  return {channel_, Method("Enumerate"), std::move(request), Retry(reconnect_), std::move(cancel)};
 }
 
 // Leaves the latest checkpoint in `request`.
 absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const SolveHooks& hooks,
                                              Retry& retry) const {
-  Call call(channel_, absl::StrCat(kService, "Solve"), hooks.cancel);
+  Call call(channel_, Method("Solve"), hooks.cancel);
   SendInPieces(request, [&](google::protobuf::Message& piece, bool last) {
     return call.Write(piece, last);
   });
@@ -75,7 +89,7 @@ absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const So
     if (hooks.cancel()) return absl::CancelledError("the solve was cancelled");
     if (!stop_sent && !stop.solve_id().empty() && hooks.stop()) {
       stop_sent = true;  // it fails only if the solve has ended anyway
-      Ask<v1::StopSolveResponse>("StopSolve", stop, hooks.cancel).IgnoreError();
+      Ask<v1::StopSolveResponse>(Method("StopSolve"), stop, hooks.cancel).IgnoreError();
     }
     v1::SolveResponse response;
     const Call::Event event = call.Read(response, absl::Milliseconds(25));

@@ -3,7 +3,7 @@
 //
 //   const Client client = Client::Connect("127.0.0.1:50051");
 //   RowStream stream = client.Enumerate(request);
-//   while (const Block* block = stream.Next()) Use(block->rows);
+//   while (const RowBlock* block = stream.Next()) Use(block->cells, block->rows);
 //   if (!stream.status().ok()) ...
 #pragma once
 
@@ -54,6 +54,9 @@ class Client {
                               const StopCheck& cancel = NeverStop) const;
   absl::StatusOr<v1::GetStatusResponse> GetStatus(const StopCheck& cancel = NeverStop) const;
 
+  // Succeeds if gRPC's standard health service says SERVING. That needs no token.
+  absl::Status CheckHealth(const StopCheck& cancel = NeverStop) const;
+
   // The rows cross the wire as factors unless `plain_rows`; the request's own choice is ignored.
   RowStream Enumerate(v1::EnumerateRequest request, StopCheck cancel = NeverStop,
                       bool plain_rows = false) const;
@@ -62,7 +65,8 @@ class Client {
 
  private:
   template <typename Response>
-  absl::StatusOr<Response> Ask(const char* method, const google::protobuf::MessageLite& request,
+  absl::StatusOr<Response> Ask(const std::string& method,
+                               const google::protobuf::MessageLite& request,
                                const StopCheck& cancel) const;
   absl::StatusOr<v1::Result> SolveOnce(v1::SolveRequest& request, const SolveHooks& hooks,
                                        Retry& retry) const;

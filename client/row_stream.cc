@@ -7,14 +7,34 @@
 #include "kernels/status_macros.h"
 
 namespace crossjoin {
+namespace {
+
+v1::EnumerateRequest WithoutSpace(v1::EnumerateRequest request) {
+  request.clear_space();
+  return request;
+}
+
+}  // namespace
 
 RowStream::RowStream(Channel channel, std::string method, v1::EnumerateRequest request, Retry retry,
                      StopCheck cancel)
     : channel_(std::move(channel)),
       method_(std::move(method)),
       request_(std::move(request)),
+      asked_(WithoutSpace(request_)),
       retry_(retry),
       cancel_(std::move(cancel)) {}
+
+double RowStream::fraction() const {
+  const double by_rows = asked_.limit() > 0 ? 1 - static_cast<double>(request_.limit()) /
+                                                      static_cast<double>(asked_.limit())
+                                            : -1;
+  const auto rank = [](const std::string& text) { return ParseBigInt(text, "a rank").value_or(0); };
+  const BigInt length = rank(asked_.end()) - rank(asked_.begin());
+  if (length <= 0) return by_rows;
+  return std::max(by_rows,
+                  mpq_class(rank(request_.begin()) - rank(asked_.begin()), length).get_d());
+}
 
 absl::Status RowStream::Accept() {
   const v1::Block& block = response_.block();

@@ -44,8 +44,8 @@ class RowStream {
   // The bytes of all the messages so far.
   uint64_t wire_bytes() const { return wire_bytes_; }
 
-  // The rank that the server has reached.
-  const std::string& reached() const { return request_.begin(); }
+  // How much of the request has been received, from 0 to 1; negative if it has no stated end.
+  double fraction() const;
 
  private:
   bool Receive();
@@ -54,6 +54,7 @@ class RowStream {
   Channel channel_;
   std::string method_;
   v1::EnumerateRequest request_;  // for the rows still to be received
+  v1::EnumerateRequest asked_;    // without its space
   Retry retry_;
   StopCheck cancel_;
   std::unique_ptr<Call> call_;

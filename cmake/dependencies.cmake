@@ -1,4 +1,4 @@
-# scripts/setup installs all of these.
+# What the libraries need, here and in a project that uses them. scripts/setup installs it all.
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
@@ -9,7 +9,4 @@ pkg_check_modules(gmpxx REQUIRED IMPORTED_TARGET gmpxx)
 find_package(Protobuf REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
-find_package(spdlog CONFIG REQUIRED)
-find_package(prometheus-cpp CONFIG REQUIRED)
-find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)

@@ -12,7 +12,10 @@ endif()
 # Without contraction, a cost is the same double on every instruction set and device.
 add_compile_options(
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wno-missing-field-initializers;-ffp-contract=off;-fno-math-errno>"
-  "$<$<COMPILE_LANGUAGE:CXX>:-fno-semantic-interposition>")
+  "$<$<COMPILE_LANGUAGE:CXX>:-fno-semantic-interposition>"
+  # GCC 12 sees overlaps that are not there in std::string.
+  "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;--ptxas-options=--warn-on-spills>")
 add_link_options(LINKER:--as-needed)
 
 if(CROSSJOIN_SANITIZE)

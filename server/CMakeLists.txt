@@ -4,7 +4,7 @@ add_library(crossjoin_server STATIC ${sources})
 add_library(crossjoin::server ALIAS crossjoin_server)
 target_link_libraries(crossjoin_server
   PUBLIC crossjoin::wire
-  PRIVATE absl::cleanup OpenSSL::Crypto OpenSSL::SSL spdlog::spdlog prometheus-cpp::core
+  PRIVATE crossjoin::cuda absl::cleanup OpenSSL::Crypto OpenSSL::SSL spdlog::spdlog prometheus-cpp::core
           nlohmann_json::nlohmann_json)
 
 add_executable(crossjoin-server main.cc)

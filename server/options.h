@@ -2,14 +2,22 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
+#include <vector>
 
 #include "kernels/status_macros.h"
 #include "server/scheduling/worker_pool.h"
 
 namespace crossjoin {
 
-enum class DeviceChoice : uint8_t { kAuto, kCpu, kCuda };
+class Backend;
+
+enum class DeviceChoice : uint8_t {
+  kAuto,  // GPUs join the CPU on work large enough to gain
+  kCpu,
+  kCuda,  // a GPU is required, and joins in on any work that it can do
+};
 
 inline absl::StatusOr<DeviceChoice> ParseDevice(const std::string& name) {
   if (name == "auto") return DeviceChoice::kAuto;
@@ -25,6 +33,9 @@ struct ServerOptions {
   uint64_t memory_bytes = 0;  // that jobs may reserve; 0 for 70% of what the process may use
   int max_jobs = 256;
   DeviceChoice device = DeviceChoice::kAuto;
+
+  // To use in place of the visible GPUs.
+  std::vector<std::shared_ptr<Backend>> backends;
 
   // PEM text. With `client_roots`, clients must show a certificate that they vouch for.
   std::string certificate;

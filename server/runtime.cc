@@ -5,16 +5,23 @@
 #include <fstream>
 
 #include "absl/strings/str_cat.h"
-#include "kernels/cpu/instruction_set.h"
 #include "wire/process.h"
 
 namespace crossjoin {
 
-Runtime::Runtime(const ServerOptions& options)
+Runtime::Runtime(const ServerOptions& options, Devices gpus)
     : max_jobs(options.max_jobs),
       memory(options.memory_bytes),
       pool(options.threads),
+      devices(std::move(gpus)),
+      eager_devices(options.device == DeviceChoice::kCuda),
       workers(options.workers) {
+  metrics.Watch("devices", "GPUs in use.", [this] { return devices.size(); });
+  for (const std::unique_ptr<Device>& device : devices) {
+    metrics.Watch(
+        "device_failures", "Times that a GPU handed its work back.",
+        [&device] { return device->failures.load(); }, device->backend->name());
+  }
   metrics.Watch("jobs", "Streams and solves in progress.", [this] { return jobs.load(); });
   metrics.Watch("busy_workers", "Links to workers that have a job.",
                 [this] { return workers.busy.load(); });
@@ -43,7 +50,8 @@ absl::StatusOr<std::unique_ptr<Ticket>> Runtime::Admit() {
 void Runtime::Report(v1::GetStatusResponse& status) const {
   status.set_version(Version());
   status.set_threads(pool.threads());
-  status.add_devices(absl::StrCat("cpu (", InstructionSet(), ")"));
+  status.add_devices(CpuBackend().name());
+  for (const std::unique_ptr<Device>& device : devices) status.add_devices(device->backend->name());
   status.set_jobs(jobs);
   status.set_max_jobs(max_jobs);
   status.set_memory_reserved_bytes(memory.reserved());

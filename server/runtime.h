@@ -9,6 +9,7 @@
 #include "absl/time/clock.h"
 #include "crossjoin/v1/crossjoin.pb.h"
 #include "kernels/memory_budget.h"
+#include "server/devices.h"
 #include "server/jobs/job_cache.h"
 #include "server/metrics.h"
 #include "server/options.h"
@@ -33,7 +34,7 @@ class Ticket {
 
 struct Runtime {
   // `options` has its defaults filled in.
-  explicit Runtime(const ServerOptions& options);
+  Runtime(const ServerOptions& options, Devices gpus);
 
   // Fails with kResourceExhausted when the server is full, and kUnavailable when it drains.
   absl::StatusOr<std::unique_ptr<Ticket>> Admit();
@@ -47,6 +48,8 @@ struct Runtime {
   Metrics metrics;
   MemoryBudget memory;
   ThreadPool pool;
+  const Devices devices;
+  const bool eager_devices;  // they take work of any size
   WorkerPool workers;
   JobCache job_cache;
   std::atomic<int> jobs = 0;

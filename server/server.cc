@@ -68,7 +68,8 @@ absl::Status CannotListen(const std::string& address) {
 }  // namespace
 
 struct Server::State {
-  explicit State(const ServerOptions& options) : runtime(options), token(options.token) {}
+  State(const ServerOptions& options, Devices devices)
+      : runtime(options, std::move(devices)), token(options.token) {}
 
   Runtime runtime;
   const std::string token;
@@ -79,7 +80,8 @@ struct Server::State {
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   CJ_RETURN_IF_ERROR(Complete(options));
-  auto state = std::make_unique<State>(options);
+  CJ_ASSIGN_OR_RETURN(Devices devices, OpenDevices(options));
+  auto state = std::make_unique<State>(options, std::move(devices));
   const TokenCheck check(options.token);
   state->services = MakeServices(state->runtime, check);
 

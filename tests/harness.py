@@ -6,6 +6,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 import urllib.request
@@ -16,6 +17,14 @@ ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("CROSSJOIN_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("CROSSJOIN_DATA", ROOT.parent / "shared/data"))
 CITIES = ROOT / "examples/cities.csv"
+PYTHON_PATH = str(BIN.parent / "python")
+
+
+def python(*args, **options):
+    """Another interpreter that can import the built package."""
+    return subprocess.Popen(
+        [sys.executable, *args], env={**os.environ, "PYTHONPATH": PYTHON_PATH}, **options
+    )
 
 
 def command(*args):

@@ -39,8 +39,6 @@ absl::StatusOr<SpaceSpec> ReadNested(const v1::Nested& message) {
   return spec;
 }
 
-}  // namespace
-
 absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
   switch (message.family_case()) {
     case v1::Space::kCombinations:
@@ -56,6 +54,14 @@ absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
     default:
       return Invalid("the request names no space");
   }
+}
+
+}  // namespace
+
+absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory) {
+  CJ_ASSIGN_OR_RETURN(SpaceSpec spec, ReadSpace(message));
+  CJ_RETURN_IF_ERROR(memory.Require("the space", Space::MemoryBytes(spec)));
+  return Space::Create(std::move(spec));
 }
 
 }  // namespace crossjoin

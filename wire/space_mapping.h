@@ -3,10 +3,22 @@
 
 #include "absl/status/statusor.h"
 #include "crossjoin/v1/space.pb.h"
-#include "kernels/generate/space_spec.h"
+#include "kernels/algebra/decimal.h"
+#include "kernels/generate/space.h"
+#include "kernels/memory_budget.h"
 
 namespace crossjoin {
 
-absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message);
+// Before any filter.
+absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);
+
+inline DecimalMatrix ReadDecimals(const v1::DecimalMatrix& message) {
+  return {message.columns(), {message.values().begin(), message.values().end()}};
+}
+
+inline void WriteDecimals(const DecimalMatrix& matrix, v1::DecimalMatrix& message) {
+  message.set_columns(matrix.columns);
+  message.mutable_values()->Assign(matrix.values.begin(), matrix.values.end());
+}
 
 }  // namespace crossjoin

@@ -18,7 +18,8 @@ class Session;
 struct Flag {
   std::string name;  // such as "-o,--output"; without a dash, a required positional argument
   std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*,
-               uint32_t*, std::optional<uint64_t>*, std::optional<double>*>
+               uint32_t*, std::optional<uint32_t>*, std::optional<uint64_t>*,
+               std::optional<double>*>
       target;
   std::string help;
   std::vector<std::string> choices{};
@@ -45,12 +46,16 @@ class Command {
   virtual absl::Status Run(Session& session) = 0;
 };
 
-// One file in commands/ each.
+// These are in commands/.
 std::unique_ptr<Command> CombinationsCommand();
 std::unique_ptr<Command> PermutationsCommand();
 std::unique_ptr<Command> ProductCommand();
 std::unique_ptr<Command> NestedCommand();
 std::unique_ptr<Command> KMedoidsCommand();
+std::unique_ptr<Command> KnapsackCommand();
+std::unique_ptr<Command> CellsCommand();
+std::unique_ptr<Command> ClassifyCommand();
+std::unique_ptr<Command> PredictCommand();
 std::unique_ptr<Command> StatusCommand();
 
 }  // namespace crossjoin::cli

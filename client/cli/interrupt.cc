@@ -13,7 +13,7 @@ std::atomic<int> interrupt_count = 0;
 }  // namespace
 
 void CatchInterrupts() {
-  struct sigaction action {};
+  struct sigaction action{};
   action.sa_handler = [](int /*signal*/) {
     if (++interrupt_count == 3) _exit(130);
   };

@@ -1,7 +1,6 @@
 // crossjoin: parses the command line, runs one command, and turns its status into an exit code.
 #include <unistd.h>
 
-#include <cmath>
 #include <iostream>
 
 #include "CLI/CLI.hpp"
@@ -9,6 +8,7 @@
 #include "client/cli/command.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
+#include "client/cli/output/progress_line.h"
 #include "client/cli/session.h"
 #include "wire/process.h"
 
@@ -87,9 +87,10 @@ int Main(int argc, char** argv, Session& session) {
   crossjoin kmedoids examples/cities.csv -k 5 --metric haversine
   crossjoin kmedoids --help)");
 
-  const std::unique_ptr<Command> commands[] = {CombinationsCommand(), PermutationsCommand(),
-                                               ProductCommand(),      NestedCommand(),
-                                               KMedoidsCommand(),     StatusCommand()};
+  const std::unique_ptr<Command> commands[] = {
+      CombinationsCommand(), PermutationsCommand(), ProductCommand(), NestedCommand(),
+      KMedoidsCommand(),     KnapsackCommand(),     CellsCommand(),   ClassifyCommand(),
+      PredictCommand(),      StatusCommand()};
   Command* chosen = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {
     const Usage usage = command->Declare();
@@ -109,7 +110,7 @@ int Main(int argc, char** argv, Session& session) {
   }
   const absl::Status status = session.Explain(chosen->Run(session));
   const int code = ExitCode(status);
-  if (code != 0 && code != kInterrupted) Session::Tell(std::string(status.message()));
+  if (code != 0 && code != kInterrupted) Tell(std::string(status.message()));
   return code;
 }
 

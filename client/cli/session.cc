@@ -1,6 +1,5 @@
 #include "client/cli/session.h"
 
-#include <cstdio>
 #include <cstdlib>
 #include <utility>
 
@@ -47,14 +46,6 @@ absl::Status Session::Explain(const absl::Status& status) const {
   return {status.code(),
           absl::StrCat(absl::IsUnavailable(status) ? "cannot reach" : "refused by",
                        " the server at ", Printable(address_), ": ", status.message())};
-}
-
-void Session::Tell(Notes& notes) {
-  for (const std::string& note : std::exchange(notes, {})) Tell(note);
-}
-
-void Session::Tell(const std::string& note) {
-  std::fprintf(stderr, "crossjoin: %s\n", Printable(note, 4000).c_str());
 }
 
 }  // namespace crossjoin::cli

@@ -24,10 +24,6 @@ class Session {
   // Adds the server's address to an error that is about reaching it.
   absl::Status Explain(const absl::Status& status) const;
 
-  // Prints the notes to standard error, and clears them.
-  static void Tell(Notes& notes);
-  static void Tell(const std::string& note);
-
  private:
   std::string address_;
   uint32_t threads_ = 0;

@@ -20,6 +20,13 @@ struct RowBlock {
   uint64_t cell(size_t row, size_t column) const {
     return LoadCell(cells + (row * shape.columns + column) * shape.cell_bytes, shape.cell_bytes);
   }
+
+  // Replaces `values` with every cell. They must fit.
+  template <typename Value>
+  void Widen(std::vector<Value>& values) const {
+    values.resize(rows * shape.columns);
+    for (size_t i = 0; i < values.size(); ++i) values[i] = cell(0, i);
+  }
 };
 
 // Fills one reused buffer, and hands it over whenever it is full or the rows change shape.

@@ -10,9 +10,9 @@ namespace crossjoin {
 namespace {
 
 template <typename Cell>
-class Walker {
+class PermutationWalker {
  public:
-  Walker(const LexPermutations& space, Outlet& outlet)
+  PermutationWalker(const LexPermutations& space, Outlet& outlet)
       : space_(space),
         outlet_(outlet),
         k_(space.shape.size),
@@ -217,8 +217,9 @@ class Walker {
 void LexPermutations::Walk(const BigInt& from, Outlet& outlet) const {
   const std::vector<uint64_t> start = Unrank(from, [&] { return outlet.Stopped(); });
   if (start.size() < shape.size) return;
-  WithCellType(shape.cell_bytes,
-               [&]<typename Cell>(Cell /*zero*/) { Walker<Cell>(*this, outlet).Run(start); });
+  WithCellType(shape.cell_bytes, [&]<typename Cell>(Cell /*zero*/) {
+    PermutationWalker<Cell>(*this, outlet).Run(start);
+  });
 }
 
 }  // namespace crossjoin

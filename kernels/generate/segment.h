@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <functional>
 
+#include "kernels/generate/space_spec.h"
+
 namespace crossjoin {
 
 enum class Split : uint8_t {
@@ -19,6 +21,13 @@ enum class Split : uint8_t {
   kTree,      // the objects within either half of the span ++ those across both
   kSubtrees,  // the objects within the left half ++ those within the right half
 };
+
+// For any order but kStaged.
+inline Split SplitOf(Order order) {
+  if (order == Order::kColex) return Split::kLastFirst;
+  if (order == Order::kRevolvingDoor) return Split::kReflected;
+  return order == Order::kSplit ? Split::kHalves : Split::kHeadFirst;
+}
 
 struct Segment {
   uint64_t first = 0;

@@ -16,12 +16,6 @@ namespace {
 // All layers together hold counts of at most this many digits.
 constexpr size_t kMaxTotalDigits = 30 * kMaxDigits;
 
-Split SplitOf(Order order) {
-  if (order == Order::kColex) return Split::kLastFirst;
-  if (order == Order::kRevolvingDoor) return Split::kReflected;
-  return order == Order::kSplit ? Split::kHalves : Split::kHeadFirst;
-}
-
 absl::Status TooManyDigits() {
   return Invalid("the number of rows has more than ", kMaxDigits, " digits");
 }

@@ -38,6 +38,12 @@ class Space {
   // About the most that Create allocates for this spec.
   static uint64_t MemoryBytes(const SpaceSpec& spec);
 
+  // As simplified; see CheckAndSimplify.
+  const SpaceSpec& spec() const { return spec_; }
+
+  // Of a space of combinations.
+  const Census& census() const { return *census_; }
+
   const BigInt& count() const { return count_; }
   RankRange all() const { return {0, count_}; }
 

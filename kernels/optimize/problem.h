@@ -2,12 +2,15 @@
 // Every problem minimises.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "absl/types/span.h"
 #include "kernels/memory_budget.h"
 #include "kernels/stop_check.h"
 
@@ -44,8 +47,11 @@ struct ShardResult {
   double work = 0;                  // in the unit of Problem::TotalWork
 };
 
+class Backend;
+
 struct RunContext {
   StopCheck stop = NeverStop;
+  Backend* device = nullptr;  // a GPU to use where it can be; it never changes a result
 };
 
 // What a problem may use while it is made and run.
@@ -75,7 +81,23 @@ class Problem {
 
   // The number of solutions to visit, if that is known in advance; else 0.
   virtual double TotalWork() const { return 0; }
+
+  // Roughly the work, in the unit of a shard's budget, that a GPU could take over.
+  virtual double DeviceWork() const { return 0; }
+
+  // How large the job is if nothing can be pruned, where that is worth knowing in advance.
+  struct Size {
+    double candidates = 0;
+    double core_seconds = 0;  // roughly
+  };
+  virtual Size WorstCase() const { return {}; }
 };
+
+// For checking a choice: whether it strictly ascends and stays below `end`.
+inline bool AscendsBelow(absl::Span<const uint32_t> values, size_t end) {
+  return std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end() &&
+         (values.empty() || values.back() < end);
+}
 
 inline absl::Status ForeignShard() {
   return absl::InvalidArgumentError("the shard or checkpoint does not belong to this problem");

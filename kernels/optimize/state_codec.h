@@ -14,7 +14,8 @@ namespace crossjoin {
 class StateWriter {
  public:
   template <typename T>
-  requires std::is_arithmetic_v<T> StateWriter& Put(T value) {
+    requires std::is_arithmetic_v<T>
+  StateWriter& Put(T value) {
     bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
     return *this;
   }
@@ -38,7 +39,8 @@ class StateReader {
   explicit StateReader(absl::string_view bytes) : rest_(bytes) {}
 
   template <typename T>
-  requires std::is_arithmetic_v<T> StateReader& Get(T& value) {
+    requires std::is_arithmetic_v<T>
+  StateReader& Get(T& value) {
     if (Holds(1, sizeof value)) Copy(&value, sizeof value);
     return *this;
   }

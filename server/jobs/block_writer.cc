@@ -18,6 +18,9 @@ BlockWriter::BlockWriter(Runtime& runtime, bool factored, bool sampled, const Ou
       factored_(factored),
       sampled_(sampled),
       output_(output),
+      // A CPU thread expands rows many times faster than the wire takes them, so a GPU does it only
+      // on demand.
+      device_(runtime.eager_devices ? runtime.devices.front().get() : nullptr),
       expansions_(runtime.metrics),
       shift_(runtime.pool, [this] { return ExpandOne(); }) {}
 
@@ -55,7 +58,15 @@ bool BlockWriter::ExpandOne() {
   const size_t bytes = batch.rows * batch.shape.row_bytes();
   std::string& cells = *block.mutable_cells();
   cells.resize(bytes + kPadding);
-  BatchReader(batch).Read(batch.rows, reinterpret_cast<uint8_t*>(cells.data()));
+  Device* const device = device_;
+  Backend& backend = device != nullptr ? *device->backend : CpuBackend();
+  if (const absl::Status status = backend.Expand(batch, reinterpret_cast<uint8_t*>(cells.data()));
+      !status.ok()) {
+    device->Report(status);
+    device_ = nullptr;
+    expansions_.HandBack(claim->id);
+    return true;
+  }
   cells.resize(bytes);
   expansions_.Finish(claim->id, response);
   return true;
@@ -63,9 +74,11 @@ bool BlockWriter::ExpandOne() {
 
 // When the pool is busy with other jobs, the stream goes on with its own thread.
 bool BlockWriter::WriteOldest() {
-  if (expansions_.oldest_is_unclaimed()) ExpandOne();
   std::optional<Response> response;
-  while (!response.has_value()) response = expansions_.Collect(absl::Seconds(1));
+  while (!response.has_value()) {
+    if (expansions_.oldest_is_unclaimed()) ExpandOne();
+    response = expansions_.Collect(absl::Milliseconds(10));
+  }
   return Send(*std::move(response));
 }
 

@@ -47,6 +47,7 @@ class BlockWriter {
   const bool factored_;
   const bool sampled_;
   const Output& output_;
+  std::atomic<Device*> device_;  // null for the CPU
   FactorEncoder encoder_;
   std::vector<Response> spares_;  // reused, since fresh pages cost more than filling them
   Conveyor<Expansion, Response> expansions_;

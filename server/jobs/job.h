@@ -28,6 +28,8 @@ class Job {
   const v1::WorkRequest& request() const { return request_; }
   const std::string& digest() const;
 
+  double DeviceWork() const { return solver_.has_value() ? solver_->problem->DeviceWork() : 0; }
+
   // Whichever the job is.
   const Listing& listing() const { return *listing_; }
   const Solver& solver() const { return *solver_; }

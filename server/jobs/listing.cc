@@ -4,17 +4,18 @@
 #include <utility>
 
 #include "kernels/status_macros.h"
+#include "server/problems/filters.h"
 #include "wire/factors.h"
 #include "wire/space_mapping.h"
 
 namespace crossjoin {
 
 absl::StatusOr<Listing> Listing::Create(const v1::Space& message, const Resources& resources) {
-  CJ_ASSIGN_OR_RETURN(SpaceSpec spec, ReadSpace(message));
-  CJ_RETURN_IF_ERROR(resources.memory.Require("the space", Space::MemoryBytes(spec)));
-  const uint32_t least_size = spec.family == Family::kProduct ? spec.lengths.size() : spec.min_k;
-  CJ_ASSIGN_OR_RETURN(Space space, Space::Create(std::move(spec)));
-  return Listing{std::move(space), nullptr, least_size};
+  CJ_ASSIGN_OR_RETURN(std::shared_ptr<const RowFilter> filter,
+                      MakeFilter(message, resources.memory));
+  if (filter != nullptr) return Listing{filter->space(), filter};
+  CJ_ASSIGN_OR_RETURN(Space space, MakeSpace(message, resources.memory));
+  return Listing{std::move(space), nullptr};
 }
 
 absl::StatusOr<RankRange> Listing::ReadRange(const std::string& begin,
@@ -38,7 +39,7 @@ void Listing::Describe(v1::DescribeResponse& response) const {
   };
   response.set_ranks(space.count().get_str());
   response.set_filtered(filter != nullptr);
-  WriteShape(shape_for(space.ShapeOf(least_size)), *response.mutable_shape());
+  WriteShape(shape_for(space.ShapeOf(space.spec().min_k)), *response.mutable_shape());
   for (const auto& [shape, ranks] : space.layers()) {
     v1::Layer& layer = *response.add_layers();
     WriteShape(shape_for(shape), *layer.mutable_shape());

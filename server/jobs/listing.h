@@ -31,7 +31,6 @@ struct Listing {
 
   Space space;
   std::shared_ptr<const RowFilter> filter;  // null for none
-  uint32_t least_size = 0;
 };
 
 }  // namespace crossjoin

@@ -58,6 +58,9 @@ void SolveRun::Report(v1::Progress& progress) const {
   }
   progress.set_total_work(problem().TotalWork());
   progress.set_work(search_.work());
+  const Problem::Size size = problem().WorstCase();
+  progress.set_worst_case_candidates(size.candidates);
+  progress.set_worst_case_seconds(size.core_seconds);
 }
 
 std::string SolveRun::Save() const { return WriteCheckpoint(search_.Save(), job_.digest()); }
@@ -77,8 +80,11 @@ absl::StatusOr<v1::Result> SolveRun::Conclude(v1::Verdict interruption, const St
   if (search_.best().exists()) {
     const double cost = solver.describe(search_.best(), stop, *result.mutable_solution());
     result.set_objective(solver.sense * cost + 0.0);
-    // The described cost may differ from the search's own in its last digits.
-    bound = bound >= search_.best().cost ? cost : std::min(bound, cost);
+    // The described cost may differ from the search's own in its last digits; or by more, where
+    // the solution loses something in being written out.
+    const bool faithful = cost - search_.best().cost <= 1e-10 * std::abs(cost);
+    if (!faithful && search_.done()) result.set_verdict(v1::VERDICT_GAP);
+    bound = faithful && bound >= search_.best().cost ? cost : std::min(bound, cost);
   } else if (search_.done()) {
     result.set_verdict(v1::VERDICT_INFEASIBLE);
   }

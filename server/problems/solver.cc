@@ -8,6 +8,10 @@ absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& r
   switch (message.kind_case()) {
     case v1::Problem::kKmedoids:
       return MakeSolver(message.kmedoids(), resources);
+    case v1::Problem::kKnapsack:
+      return MakeSolver(message.knapsack(), resources);
+    case v1::Problem::kClassification:
+      return MakeSolver(message.classification(), resources);
     default:
       return Invalid("the request names no problem");
   }

@@ -1,4 +1,4 @@
-// Runs a job's tasks on this machine.
+// Runs a job's tasks on this machine: on its threads, with each GPU as one more consumer.
 #pragma once
 
 #include <atomic>
@@ -14,17 +14,19 @@ namespace crossjoin {
 
 class LocalCrew final : public Crew {
  public:
-  // `finished`, if given, is called after each task.
+  // `finished`, if given, takes each outcome in place of the conveyor.
   LocalCrew(Runtime& runtime, const Job& job, TaskConveyor& tasks, StopCheck stop,
             std::function<void(uint64_t id, v1::Outcome outcome)> finished = nullptr);
-  ~LocalCrew() override { dismissed_ = true; }
+  ~LocalCrew() override;
 
-  void Wake() override { shift_.Wake(); }
+  void Wake() override;
   absl::Status Tend() override;
   size_t capacity() const override { return runtime_.pool.threads(); }
 
  private:
-  bool Step();
+  struct DeviceHand;
+
+  bool Step(DeviceHand* hand);
 
   Runtime& runtime_;
   const Job& job_;
@@ -33,7 +35,8 @@ class LocalCrew final : public Crew {
   const std::function<void(uint64_t, v1::Outcome)> finished_;
   absl::Duration helped_;  // the time that Tend has spent on tasks
   std::atomic<bool> dismissed_ = false;
-  Shift shift_;  // last, so that its steps end first
+  Shift shift_;  // these two come last, so that their steps end first
+  std::vector<std::unique_ptr<DeviceHand>> device_hands_;
 };
 
 }  // namespace crossjoin

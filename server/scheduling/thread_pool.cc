@@ -51,8 +51,8 @@ Shift::Shift(ThreadPool& pool, std::function<bool()> step)
 Shift::~Shift() {
   const absl::MutexLock lock(&state_->mutex);
   state_->over = true;
-  state_->mutex.Await(absl::Condition(
-      +[](int* running) { return *running == 0; }, &state_->running));
+  state_->mutex.Await(
+      absl::Condition(+[](int* running) { return *running == 0; }, &state_->running));
 }
 
 void Shift::Wake() {

@@ -119,9 +119,7 @@ void Measure(const Case& each) {
     return true;
   });
   const std::vector<double> rates = BestRates({
-      [&] {
-        return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0;
-      },
+      [&] { return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0; },
       [&] { return each.loop(loop_rows); },
       [&] {
         for (int i = 0; i < 500; ++i) Escape(std::memset(buffer.data(), i, buffer.size()));

@@ -200,6 +200,8 @@ def test_health_reflection_metrics_and_logs():
             "threads  3"
             in run("status", env={**os.environ, "CROSSJOIN_SERVER": server.address}).stdout
         )
+        run("status", "--health", "--server", probe)
+        run("status", "--health", "--server", f"127.0.0.1:{free_port()}", code=1)
         run("combinations", "-n", 10, "-k", 3, "--server", server.address)
         run(
             "combinations",
@@ -251,3 +253,9 @@ def test_sigterm_lets_short_jobs_finish_and_ends_the_rest(stock, hard_matrix):
             assert stock.code(channel, "Enumerate", ENDLESS) == "UNAVAILABLE"
             assert json.load(short.stdout)["status"] == "time_limit"
         assert server.process.wait(30) == 0
+
+
+def test_demanding_a_gpu_that_is_not_there_is_a_clear_error():
+    hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
+    assert "no usable CUDA device" in run("status", "--device", "cuda", env=hidden, code=2).stderr
+    assert len(solve("status", env=hidden)["devices"]) == 1

@@ -5,7 +5,9 @@
 #include <cstdlib>
 #include <string>
 
+#include "client/cli/input/exact_table.h"
 #include "client/cli/input/items.h"
+#include "client/cli/input/knapsack_file.h"
 #include "client/cli/input/points.h"
 
 namespace crossjoin::cli {
@@ -23,9 +25,14 @@ inline int FuzzReaders(const std::string& bytes) {
       std::abort();
     ++accepted;
   }
-  if (InputFile file{"f", bytes}; DecodeText(file, "", notes).ok()) {
-    ParseRow(bytes.substr(0, 40), {ParseItems(file)}, 1 + bytes.size() % 3, false).IgnoreError();
+  if (const auto items = ParseItems({"f", bytes}, "", notes); items.ok()) {
+    ParseRow(bytes.substr(0, 40), {*items}, 1 + bytes.size() % 3, false).IgnoreError();
   }
+  accepted += KnapsackFile::Parse({"f", bytes}, {}, notes).ok() ? 1 : 0;
+  accepted +=
+      ExactTable::Parse({"f", bytes}, {.drop_missing = true, .label_column = ""}, notes).ok() ? 1
+                                                                                              : 0;
+  accepted += ParseNumberList({"f", bytes}, {}, notes).ok() ? 1 : 0;
   return accepted;
 }
 

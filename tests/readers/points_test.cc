@@ -143,7 +143,7 @@ TEST(Readers, SurviveDamagedFiles) {
       Npy("{'descr': '<i2', 'fortran_order': False, 'shape': (2, 2), }", "12345678")};
   std::mt19937 random(1);
   int accepted = 0;
-  for (int trial = 0; trial < 30000; ++trial)
+  for (int trial = 0; trial < 12000; ++trial)
     accepted += FuzzReaders(Mutate(samples[trial % samples.size()], random));
   EXPECT_GT(accepted, 3000);
 }

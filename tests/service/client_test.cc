@@ -46,7 +46,9 @@ TEST(Client, GetsTheKernelsRowsFromAnyServerInEitherEncoding) {
   const auto second = Listening(3);
   const auto coordinator = Listening(2, {first.get(), second.get()});
   for (const v1::Space& message : AssortedSpaces()) {
-    const Space space = Space::Create(ReadSpace(message).value()).value();
+    MemoryBudget budget(1 << 20);
+    MemoryLease memory(budget);
+    const Space space = MakeSpace(message, memory).value();
     const BigInt begin = space.count() > 10'000'000 ? BigInt(space.count() / 3) : BigInt(0);
     const BigInt end = std::min(
         space.count(), BigInt(begin + (24 << 20) / space.layers().back().shape.row_bytes()));

@@ -3,12 +3,15 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
 #include "client/cli/input/sheet.h"
+#include "client/cli/output/progress_line.h"
 
 namespace crossjoin::cli {
 
@@ -33,6 +36,25 @@ inline absl::StatusOr<SizeRange> ParseSizes(const std::string& text) {
 
 inline Flag EncodingFlag(std::string& encoding) {
   return {"--text-encoding", &encoding, "Of input files, such as latin2 or shift_jis [detected]"};
+}
+
+inline Flag ColumnsFlag(std::vector<std::string>& columns) {
+  return {"--columns", &columns, "Names, or numbers from 1 [every numeric column]"};
+}
+
+inline Flag DropMissingFlag(bool& drop) {
+  return {"--drop-missing", &drop, "Leave out rows with missing values"};
+}
+
+// Reads a file with `parse(file, options, notes)`, and shows the notes.
+template <typename Parser, typename Options>
+auto Load(const std::string& path, const Parser& parse, const Options& options)
+    -> decltype(parse(InputFile(), options, std::declval<Notes&>())) {
+  Notes notes;
+  CJ_ASSIGN_OR_RETURN(InputFile file, InputFile::Read(path));
+  auto parsed = parse(std::move(file), options, notes);
+  for (const std::string& note : notes) Tell(note);
+  return parsed;
 }
 
 inline FlagGroup SheetFlags(SheetOptions& options) {

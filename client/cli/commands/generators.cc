@@ -1,20 +1,14 @@
 // crossjoin combinations, permutations, product and nested.
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/listing.h"
-#include "client/cli/session.h"
+#include "client/cli/input/exact_table.h"
 
 namespace crossjoin::cli {
 namespace {
-
-absl::StatusOr<Items> ReadItems(const std::string& path, const std::string& encoding) {
-  Notes notes;
-  CJ_ASSIGN_OR_RETURN(const InputFile file, ReadText(path, encoding, notes));
-  Session::Tell(notes);
-  return ParseItems(file);
-}
 
 // The flags of a space that draws K of N items.
 class DrawFlags {
@@ -30,24 +24,28 @@ class DrawFlags {
   }
 
   template <typename Message>
-  absl::Status Fill(Message& message, RowFormat::Layout& layout) const {
+  absl::Status Fill(Message& message, RowFormat::Layout& layout,
+                    std::optional<uint64_t> implied_n = {}) const {
     static const std::map<std::string, v1::Order> kOrders = {
         {"lex", v1::ORDER_LEX},
         {"colex", v1::ORDER_COLEX},
         {"revolving-door", v1::ORDER_REVOLVING_DOOR},
         {"split", v1::ORDER_SPLIT},
         {"staged", v1::ORDER_STAGED}};
-    if (n_.has_value() == !items_.empty()) return Invalid("give either -n or --items");
+    if (n_.has_value() ? !items_.empty() : items_.empty() && !implied_n.has_value())
+      return Invalid("give either -n or --items");
     CJ_ASSIGN_OR_RETURN(const SizeRange sizes, ParseSizes(k_));
     if (!items_.empty()) {
-      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), ReadItems(items_, encoding_));
+      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, encoding_));
     }
-    message.set_n(n_.has_value() ? *n_ : layout.lists[0].size());
+    message.set_n(!items_.empty() ? layout.lists[0].size() : n_.has_value() ? *n_ : *implied_n);
     message.set_k(sizes.first);
     message.set_max_k(sizes.last);
     message.set_order(kOrders.at(order_));
     return absl::OkStatus();
   }
+
+  const std::string& encoding() const { return encoding_; }
 
  private:
   std::optional<uint64_t> n_;
@@ -66,6 +64,14 @@ class SelectionCommand final : public Command {
                                        : draw_.Flags({"lex", "colex", "revolving-door", "split"});
     flags.push_back({"--repeat", &repeat_, "An item may be drawn more than once"});
     flags.push_back({"--distinct", &distinct_, "With --items: equal items are interchangeable"});
+    if (!ordered_) {
+      flags.insert(
+          flags.end(),
+          {{"--weights", &weights_, "A file with a number for each item, one a line"},
+           {"--min-sum", &min_sum_, "Keep the rows whose weights add up to at least this"},
+           {"--max-sum", &max_sum_, "And to at most this"},
+           {"--decimal", &decimal_, "The weights' decimal mark [detected]", {"point", "comma"}}});
+    }
     Usage usage{.groups = {{"Space", flags}, listing_.Ranges(), listing_.Output()}};
     if (ordered_) {
       usage.name = "permutations";
@@ -77,7 +83,8 @@ class SelectionCommand final : public Command {
       usage.summary = "List the ways to choose K of N items";
       usage.examples = R"(  crossjoin combinations -n 68 -k 34 --count
   crossjoin combinations --items names.txt -k 2..3 --format csv
-  crossjoin combinations -n 50 -k 8 --shard 3/16 --format npy -o part3.npy)";
+  crossjoin combinations -n 50 -k 8 --shard 3/16 --format npy -o part3.npy
+  crossjoin combinations -k 4 --weights prices.txt --min-sum 9.99 --max-sum 10)";
     }
     return usage;
   }
@@ -87,19 +94,53 @@ class SelectionCommand final : public Command {
     v1::Selection& selection =
         ordered_ ? *space.mutable_permutations() : *space.mutable_combinations();
     RowFormat::Layout layout;
-    CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout));
+    std::vector<std::string> weights;
+    if (weights_.empty()) {
+      if (min_sum_ || max_sum_) return Invalid("--min-sum and --max-sum go with --weights");
+      CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout));
+    } else {
+      CJ_ASSIGN_OR_RETURN(weights,
+                          Load(weights_, ParseNumberList,
+                               SheetOptions{.encoding = draw_.encoding(), .decimal = decimal_}));
+      CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, weights.size()));
+      if (weights.size() != selection.n())
+        return Invalid(weights_, " has ", weights.size(), " weights for ", selection.n(), " items");
+    }
     selection.set_repeat(repeat_);
     if (distinct_) {
       if (layout.lists.empty()) return Invalid("--distinct goes with --items");
+      CJ_RETURN_IF_ERROR(MergeWeights(layout.lists[0], weights));
       const std::vector<uint32_t> copies = MergeEqualItems(layout.lists[0]);
       selection.mutable_copies()->Assign(copies.begin(), copies.end());
       selection.set_n(copies.size());
     }
-    return listing_.Run(session, space, std::move(layout), repeat_ || distinct_);
+    if (!weights_.empty()) {
+      selection.mutable_sums()->mutable_weights()->Assign(weights.begin(), weights.end());
+      if (min_sum_) selection.mutable_sums()->set_least(*min_sum_);
+      if (max_sum_) selection.mutable_sums()->set_most(*max_sum_);
+    }
+    return listing_.Run(session, space, std::move(layout), {.reuse_names = repeat_ || distinct_});
   }
 
  private:
+  // Keeps the weight of the first of equal items.
+  static absl::Status MergeWeights(const Items& items, std::vector<std::string>& weights) {
+    std::map<std::string, std::string> seen;
+    const std::vector<std::string> given = std::exchange(weights, {});
+    for (size_t i = 0; i < given.size(); ++i) {
+      const auto [first, fresh] = seen.try_emplace(items[i], given[i]);
+      if (fresh) weights.push_back(given[i]);
+      if (first->second != given[i])
+        return Invalid("with --distinct, ", Quoted(items[i]), " cannot have two weights");
+    }
+    return absl::OkStatus();
+  }
+
   const bool ordered_;
+  std::string weights_;
+  std::optional<std::string> min_sum_;
+  std::optional<std::string> max_sum_;
+  std::string decimal_;
   DrawFlags draw_;
   bool repeat_ = false;
   bool distinct_ = false;
@@ -132,7 +173,7 @@ class Product final : public Command {
         return Invalid("-n: ", Quoted(length), " is not a length");
     }
     for (const std::string& path : files_) {
-      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), ReadItems(path, encoding_));
+      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(path, ParseItems, encoding_));
       if (distinct_) MergeEqualItems(layout.lists.back());
       lengths.push_back(layout.lists.back().size());
     }
@@ -141,7 +182,7 @@ class Product final : public Command {
     v1::Space space;
     auto& all = *space.mutable_product()->mutable_lengths();
     for (uint32_t time = 0; time < times_; ++time) all.Add(lengths.begin(), lengths.end());
-    return listing_.Run(session, space, std::move(layout), true);
+    return listing_.Run(session, space, std::move(layout), {.reuse_names = true});
   }
 
  private:
@@ -185,7 +226,7 @@ class Nested final : public Command {
     nested.set_inner_permutations(inner_ == "permutations");
     nested.set_ranks(ranks_);
     if (ranks_) layout.lists.clear();
-    return listing_.Run(session, space, std::move(layout), false);
+    return listing_.Run(session, space, std::move(layout), {});
   }
 
  private:

@@ -43,14 +43,6 @@ class Standardiser {
   std::vector<double> deviations_;
 };
 
-absl::StatusOr<Points> ReadPoints(const std::string& path, const PointOptions& options) {
-  Notes notes;
-  CJ_ASSIGN_OR_RETURN(InputFile file, InputFile::Read(path));
-  absl::StatusOr<Points> points = Points::Parse(std::move(file), options, notes);
-  Session::Tell(notes);
-  return points;
-}
-
 class KMedoids final : public Command {
  public:
   Usage Declare() override {
@@ -73,9 +65,9 @@ class KMedoids final : public Command {
             &options_.format,
             "Of FILE",
             {"auto", "csv", "npy", "tsplib", "orlib"}},
-           {"--columns", &options_.columns, "Names, or numbers from 1 [every numeric column]"},
+           ColumnsFlag(options_.columns),
            {"--weight-column", &options_.weight_column, "The column with each point's weight"},
-           {"--drop-missing", &options_.drop_missing, "Leave out rows with missing values"}}},
+           DropMissingFlag(options_.drop_missing)}},
          SheetFlags(options_.sheet),
          solving_.Flags(),
          {"Output",
@@ -91,8 +83,12 @@ class KMedoids final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    options_.geographic = metric_name_ == "haversine";
-    CJ_ASSIGN_OR_RETURN(const Points points, ReadPoints(path_, options_));
+    for (const char* longitude : {"longitude", "lon", "lng", "long"}) {
+      if (metric_name_ != "haversine") break;
+      options_.preferred_columns.push_back({"latitude", longitude});
+      options_.preferred_columns.push_back({"lat", longitude});
+    }
+    CJ_ASSIGN_OR_RETURN(const Points points, Load(path_, Points::Parse, options_));
     CJ_ASSIGN_OR_RETURN(const SizeRange sizes,
                         ParseSizes(k_.empty() && points.k > 0 ? absl::StrCat(points.k) : k_));
     CJ_RETURN_IF_ERROR(CheckFlags(points, sizes));
@@ -150,7 +146,7 @@ class KMedoids final : public Command {
     options.weight_column.clear();
     const std::vector<std::string>& names = points.column_names;
     if (std::count(names.begin(), names.end(), "") == 0) options.columns = names;
-    CJ_ASSIGN_OR_RETURN(Points fresh, ReadPoints(assign_path_, options));
+    CJ_ASSIGN_OR_RETURN(Points fresh, Load(assign_path_, Points::Parse, options));
     if (fresh.data.columns != points.data.columns) {
       return Invalid(fresh.file_name, " has ", fresh.data.columns, " columns of data, not ",
                      points.data.columns);

@@ -7,6 +7,7 @@
 #include "absl/strings/str_split.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
+#include "client/cli/output/progress_line.h"
 #include "client/cli/output/row_writer.h"
 #include "client/cli/session.h"
 
@@ -86,25 +87,34 @@ absl::StatusOr<ListingFlags::Plan> ListingFlags::MakePlan(
   return plan;
 }
 
-absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan& plan) const {
+// Counting by listing shows progress, and gives the rows so far if it is stopped.
+absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan& plan,
+                                               bool by_listing, const StopCheck& stop) const {
   if (plan.rows.has_value()) return *plan.rows;
-  if (!from_ && !limit_ && !shard_) return client.Count(plan.request.space(), Interrupted);
+  if (!from_ && !limit_ && !shard_ && !by_listing) return client.Count(plan.request.space(), stop);
   BigInt rows;
-  RowStream stream = client.Enumerate(plan.request, Interrupted);
-  while (const TileBatch* tiles = stream.NextTiles()) rows += tiles->rows;
-  CJ_RETURN_IF_ERROR(stream.status());
+  ProgressLine progress;
+  RowStream stream = client.Enumerate(plan.request, stop);
+  while (const TileBatch* tiles = stream.NextTiles()) {
+    rows += tiles->rows;
+    if (progress.due()) progress.Show(stream.fraction(), rows.get_str() + " rows");
+  }
+  if (!by_listing || !stop()) CJ_RETURN_IF_ERROR(stream.status());
   return rows;
 }
 
-absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number) const {
+absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number,
+                                       const char* status) const {
   const std::string digits = number.get_str();
-  if (json_) return WriteFile(output_, absl::StrCat("{\"", name, "\":\"", digits, "\"}\n"));
+  const std::string verdict = status != nullptr ? absl::StrCat(R"("status":")", status, "\",") : "";
+  if (json_)
+    return WriteFile(output_, absl::StrCat("{", verdict, "\"", name, "\":\"", digits, "\"}\n"));
   return WriteFile(output_,
                    format_ == "jsonl" ? absl::StrCat("\"", digits, "\"\n") : digits + "\n");
 }
 
 absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
-                               bool reuse_names) const {
+                               const ListingHints& hints) const {
   if (seed_ && !sample_) return Invalid("--seed goes with --sample");
   if (json_ && !count_ && !rank_of_)
     return Invalid("--json goes with --count or --rank-of; for rows, use --format jsonl");
@@ -116,23 +126,43 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   if (rank_of_.has_value()) {
     const size_t object_cells = layout.nested ? *space.nested().d().rbegin() : 1;
     CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> row,
-                        ParseRow(*rank_of_, layout.lists, object_cells, reuse_names));
+                        ParseRow(*rank_of_, layout.lists, object_cells, hints.reuse_names));
     CJ_ASSIGN_OR_RETURN(const BigInt rank, client.Rank(space, row, Interrupted));
     return PrintNumber("rank", rank);
   }
   CJ_ASSIGN_OR_RETURN(Plan plan, MakePlan(space, description));
+  const double ranks = std::strtod(description.ranks().c_str(), nullptr);
+  const bool slow = hints.rank_seconds > 0;
+  if (slow && !limit_) TellIfHuge(ranks, ranks * hints.rank_seconds);
+  const absl::Time deadline =
+      hints.time_limit ? absl::Now() + absl::Seconds(*hints.time_limit) : absl::InfiniteFuture();
+  bool cut_short = false;
+  const StopCheck stop = [&] {
+    return cut_short = cut_short || Interrupted() || absl::Now() >= deadline;
+  };
   if (count_ || format_ == "npy") {
-    CJ_ASSIGN_OR_RETURN(plan.rows, CountPlan(client, plan));
-    if (count_) return PrintNumber("count", *plan.rows);
+    CJ_ASSIGN_OR_RETURN(plan.rows, CountPlan(client, plan, slow && count_, stop));
   }
+  const absl::Status status = count_ ? PrintNumber("count", *plan.rows,
+                                                   !slow           ? nullptr
+                                                   : !cut_short    ? "optimal"
+                                                   : Interrupted() ? "cancelled"
+                                                                   : "time_limit")
+                                     : Write(client, description, plan, std::move(layout), stop);
+  if (!cut_short || !slow) return status;
+  Tell("stopped early, so there are more rows than these");
+  return absl::IsCancelled(status) ? absl::OkStatus() : status;
+}
 
+absl::Status ListingFlags::Write(const Client& client, const v1::DescribeResponse& description,
+                                 const Plan& plan, RowFormat::Layout layout,
+                                 const StopCheck& stop) const {
   layout.format = format_;
   RowJob job{.request = plan.request,
              .plain_rows = encoding_ == "rows",
              .layout = std::move(layout),
              .path = output_,
-             .resume = resume_,
-             .rows = plan.rows};
+             .resume = resume_};
   if (format_ == "npy") {
     if (plan.layers.size() > 1) return Invalid("a .npy file holds rows of one size; give one -k");
     if (*plan.rows > INT64_MAX)
@@ -147,7 +177,7 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   } else if (plan.rows.has_value() && !plan.layers.empty()) {
     job.least_rows = {{plan.layers[0].first, *plan.rows}};
   }
-  return WriteRows(client, std::move(job));
+  return WriteRows(client, std::move(job), stop);
 }
 
 }  // namespace crossjoin::cli

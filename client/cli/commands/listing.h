@@ -11,14 +11,19 @@
 
 namespace crossjoin::cli {
 
+struct ListingHints {
+  bool reuse_names = false;  // a row may hold one item twice
+  std::optional<double> time_limit{};
+  double rank_seconds = 0;  // roughly what each rank takes, where that is worth a warning
+};
+
 class ListingFlags {
  public:
   FlagGroup Ranges();
   FlagGroup Output();
 
-  // `reuse_names` says whether a row may hold one item twice.
   absl::Status Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
-                   bool reuse_names) const;
+                   const ListingHints& hints) const;
 
  private:
   // A request, and its rows in all and of each shape where those are known in advance.
@@ -31,8 +36,12 @@ class ListingFlags {
   absl::StatusOr<RankRange> Shard(const RankRange& whole) const;
   absl::StatusOr<Plan> MakePlan(const v1::Space& space,
                                 const v1::DescribeResponse& description) const;
-  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan) const;
-  absl::Status PrintNumber(const char* name, const BigInt& number) const;
+  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan, bool by_listing,
+                                   const StopCheck& stop) const;
+  absl::Status PrintNumber(const char* name, const BigInt& number,
+                           const char* status = nullptr) const;
+  absl::Status Write(const Client& client, const v1::DescribeResponse& description,
+                     const Plan& plan, RowFormat::Layout layout, const StopCheck& stop) const;
 
   bool count_ = false;
   bool json_ = false;

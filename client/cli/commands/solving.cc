@@ -25,23 +25,16 @@ std::string Gap(double objective, double bound) {
 // Shows progress on a terminal, and warns anywhere of a job that is far too large.
 class Watcher {
  public:
-  Watcher(const char* objective, bool limited) : objective_(objective), warned_(limited) {}
+  explicit Watcher(const char* objective) : objective_(objective) {}
 
   void See(const v1::Progress& progress) {
     const bool measured = progress.total_work() > 0;
-    if (!first_work_.has_value()) first_work_ = progress.work();
+    if (!first_work_.has_value()) {
+      first_work_ = progress.work();
+      TellIfHuge(progress.worst_case_candidates(), progress.worst_case_seconds());
+    }
     const double done = progress.work() - *first_work_;
     const double left = progress.total_work() - progress.work();
-    constexpr double kDay = 86400;
-    if (measured && !warned_ && progress.seconds() > 1 && done > 0 &&
-        left / done * progress.seconds() > kDay) {
-      warned_ = true;
-      line_.Clear();
-      Session::Tell(
-          absl::StrFormat("this job has %.3g candidates, and may take %s; Ctrl-C or --time-limit "
-                          "gives the best so far",
-                          progress.total_work(), RoughTime(left / done * progress.seconds())));
-    }
     std::string text = progress.has_objective()
                            ? absl::StrFormat("%s %.10g", objective_, progress.objective())
                            : "starting";
@@ -54,7 +47,6 @@ class Watcher {
 
  private:
   const char* objective_;
-  bool warned_;
   std::optional<double> first_work_;
   ProgressLine line_;
 };
@@ -76,7 +68,7 @@ absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem pro
   *request.mutable_problem() = std::move(problem);
   if (time_limit_.has_value()) request.set_time_limit_seconds(*time_limit_);
   request.set_gap(gap_.value_or(0));
-  Watcher watcher(objective, time_limit_.has_value());
+  Watcher watcher(objective);
   SolveHooks hooks{.progress = [&](const v1::Progress& progress) { watcher.See(progress); },
                    .stop = Interrupted,
                    .cancel = [] { return Interrupts() > 1; }};
@@ -88,7 +80,7 @@ absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem pro
       if (saved.bytes.empty())
         return Invalid(saved.name, ": the checkpoint is damaged: it is empty");
       AppendPieces(saved.bytes, *request.mutable_checkpoint());
-      Session::Tell("resuming from " + saved.name);
+      Tell("resuming from " + saved.name);
     }
   }
   CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());

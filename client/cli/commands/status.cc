@@ -15,12 +15,15 @@ class ShowStatus final : public Command {
   Usage Declare() override {
     return {"status",
             "Show a server's threads, devices, jobs and memory",
-            {{"Output", {{"--json", &json_, "Print one JSON object"}}}},
+            {{"Output",
+              {{"--json", &json_, "Print one JSON object"},
+               {"--health", &health_, "Print nothing, and succeed only if it is serving"}}}},
             "  crossjoin status --server 127.0.0.1:50051"};
   }
 
   absl::Status Run(Session& session) override {
     CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
+    if (health_) return client.CheckHealth(Interrupted);
     CJ_ASSIGN_OR_RETURN(const v1::GetStatusResponse status, client.GetStatus(Interrupted));
     if (json_) {
       const nlohmann::ordered_json object = {
@@ -50,6 +53,7 @@ class ShowStatus final : public Command {
 
  private:
   bool json_ = false;
+  bool health_ = false;
 };
 
 }  // namespace

@@ -34,7 +34,8 @@ std::vector<Items> SplitRow(absl::string_view text, bool split_on_spaces) {
 
 }  // namespace
 
-Items ParseItems(const InputFile& file) {
+absl::StatusOr<Items> ParseItems(InputFile file, const std::string& encoding, Notes& notes) {
+  CJ_RETURN_IF_ERROR(DecodeText(file, encoding, notes));
   Items items;
   for (const Line& line : LinesOf(file.bytes)) items.emplace_back(line.text);
   return items;

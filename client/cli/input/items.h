@@ -13,7 +13,7 @@ namespace crossjoin::cli {
 using Items = std::vector<std::string>;
 
 // Blank lines, and spaces around an item, do not count.
-Items ParseItems(const InputFile& file);
+absl::StatusOr<Items> ParseItems(InputFile file, const std::string& encoding, Notes& notes);
 
 // Keeps the first of equal items, and returns how many there were of each.
 std::vector<uint32_t> MergeEqualItems(Items& items);

@@ -8,18 +8,19 @@
 #include "client/cli/input/benchmark_formats.h"
 #include "client/cli/input/columns.h"
 #include "client/cli/input/npy.h"
-#include "kernels/optimize/row_error.h"
+#include "kernels/row_error.h"
 
 namespace crossjoin::cli {
 namespace {
 
-std::vector<std::string> GeographicNames(const Sheet& sheet) {
-  for (const char* latitude : {"latitude", "lat"}) {
-    for (const char* longitude : {"longitude", "lon", "lng", "long"}) {
-      if (sheet.Find(latitude).ok() && sheet.Find(longitude).ok()) return {latitude, longitude};
-    }
+std::vector<std::string> NamedColumns(const Sheet& sheet, const PointOptions& options) {
+  const auto is_there = [&](const std::string& name) {
+    return !name.empty() && sheet.Find(name).ok();
+  };
+  for (const std::vector<std::string>& names : options.preferred_columns) {
+    if (options.columns.empty() && std::all_of(names.begin(), names.end(), is_there)) return names;
   }
-  return {};
+  return options.columns;
 }
 
 absl::Status FromSheet(InputFile file, const PointOptions& options, Notes& notes, Points& points) {
@@ -29,10 +30,13 @@ absl::Status FromSheet(InputFile file, const PointOptions& options, Notes& notes
   if (!options.weight_column.empty()) {
     CJ_ASSIGN_OR_RETURN(weight.emplace_back(), sheet.Find(options.weight_column));
   }
-  const bool by_geography = options.columns.empty() && options.geographic;
-  CJ_ASSIGN_OR_RETURN(
-      const std::vector<size_t> columns,
-      ChooseColumns(sheet, by_geography ? GeographicNames(sheet) : options.columns, weight, notes));
+  CJ_ASSIGN_OR_RETURN(std::vector<size_t> columns,
+                      ChooseColumns(sheet, NamedColumns(sheet, options), weight, notes));
+  if (options.most_columns > 0 && options.columns.empty() &&
+      columns.size() == options.most_columns + 1) {
+    notes.back() += "; the last of those is taken for labels";
+    columns.pop_back();
+  }
   std::vector<size_t> needed = columns;
   needed.insert(needed.end(), weight.begin(), weight.end());
   CJ_ASSIGN_OR_RETURN(points.rows, CompleteRows(sheet, needed, options.drop_missing, notes));

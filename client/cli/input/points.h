@@ -17,7 +17,12 @@ struct PointOptions {
   std::vector<std::string> columns;
   std::string weight_column;
   bool drop_missing = false;
-  bool geographic = false;  // prefer columns named for latitude and longitude
+
+  // Without `columns`: the first of these lists that the header has in full.
+  std::vector<std::vector<std::string>> preferred_columns;
+
+  // Failing that too, one numeric column more than this is taken for a label, and left out.
+  size_t most_columns = 0;
 };
 
 struct Points {

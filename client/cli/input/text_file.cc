@@ -138,13 +138,6 @@ absl::Status DecodeText(InputFile& file, const std::string& encoding, Notes& not
   return absl::OkStatus();
 }
 
-absl::StatusOr<InputFile> ReadText(const std::string& path, const std::string& encoding,
-                                   Notes& notes) {
-  CJ_ASSIGN_OR_RETURN(InputFile file, InputFile::Read(path));
-  CJ_RETURN_IF_ERROR(DecodeText(file, encoding, notes));
-  return file;
-}
-
 std::vector<Line> LinesOf(absl::string_view text) {
   std::vector<Line> lines;
   size_t number = 0;

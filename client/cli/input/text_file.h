@@ -34,9 +34,6 @@ struct InputFile {
 // note. Workbooks and other binary files are refused by name.
 absl::Status DecodeText(InputFile& file, const std::string& encoding, Notes& notes);
 
-absl::StatusOr<InputFile> ReadText(const std::string& path, const std::string& encoding,
-                                   Notes& notes);
-
 struct Line {
   size_t number;  // from 1
   absl::string_view text;

@@ -80,7 +80,7 @@ absl::Status OutputFile::Mismatch() const {
 }
 
 std::optional<uint64_t> OutputFile::FreeBytes() const {
-  struct statvfs disk {};
+  struct statvfs disk{};
   if (partial_.empty() || fstatvfs(descriptor_, &disk) != 0) return std::nullopt;
   return uint64_t{disk.f_bavail} * disk.f_frsize;
 }

@@ -75,12 +75,24 @@ void Plot::Marker(double x, double y, const std::string& colour) {
       X(x), Y(y), colour);
 }
 
-void Plot::Box(Extent x, Extent y, const std::string& colour) {
-  absl::StrAppendFormat(
-      &marks_,
-      "<rect x='%.2f' y='%.2f' width='%.2f' height='%.2f' fill='%s' opacity='.16' "
-      "shape-rendering='crispEdges'/>\n",
-      X(x.low), Y(y.high), X(x.high) - X(x.low), Y(y.low) - Y(y.high), colour);
+void Plot::Regions(absl::FunctionRef<std::vector<uint32_t>(const Matrix&)> colours) {
+  const auto width = static_cast<size_t>(kWidth);
+  marks_ += "<g opacity='.18' shape-rendering='crispEdges'>\n";
+  for (int top = 0; top < kHeight; ++top) {  // a line of pixels at a time, in runs of one colour
+    Matrix points{width, 2, {}};
+    for (size_t x = 0; x < width; ++x) {
+      points.values.push_back(
+          std::lerp(frame_.x.low, frame_.x.high, (static_cast<double>(x) + 0.5) / kWidth));
+      points.values.push_back(std::lerp(frame_.y.high, frame_.y.low, (top + 0.5) / kHeight));
+    }
+    const std::vector<uint32_t> line = colours(points);
+    for (size_t x = 0, end = 0; x < width; x = end) {
+      while (end < width && line[end] == line[x]) ++end;
+      absl::StrAppendFormat(&marks_, "<rect x='%.0f' y='%.0f' width='%d' height='1' fill='%s'/>\n",
+                            kLeft + static_cast<double>(x), kTop + top, end - x, Colour(line[x]));
+    }
+  }
+  marks_ += "</g>\n";
 }
 
 void Plot::Path(const std::vector<double>& xs, const std::vector<double>& ys,
@@ -131,12 +143,18 @@ std::string Plot::Svg() const {
   }
   absl::StrAppendFormat(
       &svg,
-      "%s<rect x='%.0f' y='%.0f' width='%.0f' height='%.0f' fill='none' stroke='#888'/>\n"
+      "<clipPath id='frame'><rect x='%2$.0f' y='%3$.0f' width='%4$.0f' "
+      "height='%5$.0f'/></clipPath>\n"
+      "<g clip-path='url(#frame)'>\n%1$s</g>\n"
+      "<rect x='%2$.0f' y='%3$.0f' width='%4$.0f' height='%5$.0f' fill='none' stroke='#888'/>\n",
+      marks_, kLeft, kTop, kWidth, kHeight);
+  absl::StrAppendFormat(
+      &svg,
       "<text x='%.0f' y='30' font-size='16'>%s</text>\n"
       "<text x='%.0f' y='%.0f' text-anchor='middle'>%s</text>\n"
       "<text transform='translate(18 %.0f) rotate(-90)' text-anchor='middle'>%s</text>\n</svg>\n",
-      marks_, kLeft, kTop, kWidth, kHeight, kLeft, AsXmlText(frame_.title), kLeft + kWidth / 2,
-      kFullHeight - 14, AsXmlText(frame_.x_label), kTop + kHeight / 2, AsXmlText(frame_.y_label));
+      kLeft, AsXmlText(frame_.title), kLeft + kWidth / 2, kFullHeight - 14,
+      AsXmlText(frame_.x_label), kTop + kHeight / 2, AsXmlText(frame_.y_label));
   return svg;
 }
 

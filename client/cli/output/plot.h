@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
+#include "kernels/matrix.h"
 
 namespace crossjoin::cli {
 
@@ -33,11 +35,11 @@ class Plot {
   // Distinct for the first ten, and for neighbours after that.
   static std::string Colour(size_t index);
 
-  const Frame& frame() const { return frame_; }
+  // Tints the whole frame. `colours` gives a colour index for each of some points.
+  void Regions(absl::FunctionRef<std::vector<uint32_t>(const Matrix& points)> colours);
 
   void Dot(double x, double y, const std::string& colour, double radius);
   void Marker(double x, double y, const std::string& colour);
-  void Box(Extent x, Extent y, const std::string& colour);
   void Path(const std::vector<double>& xs, const std::vector<double>& ys,
             const std::string& colour);
   void Label(double x, double y, absl::string_view text);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
+#include "client/cli/input/text_file.h"
 
 namespace crossjoin::cli {
 
@@ -36,6 +37,10 @@ void ProgressLine::Clear() {
   if (std::exchange(drawn_, false)) std::fputs("\r\x1B[K", stderr);
 }
 
+void Tell(const std::string& note) {
+  absl::FPrintF(stderr, "crossjoin: %s\n", Printable(note, 4000));
+}
+
 std::string RoughTime(double seconds) {
   if (seconds < 1) return absl::StrFormat("%.3f s", seconds);
   if (seconds < 120) return absl::StrFormat("%.1f s", seconds);
@@ -43,6 +48,14 @@ std::string RoughTime(double seconds) {
   if (seconds < 2 * 86400) return absl::StrFormat("%.0f h", seconds / 3600);
   if (seconds < 730 * 86400) return absl::StrFormat("%.0f days", seconds / 86400);
   return absl::StrFormat("%.3g years", seconds / 86400 / 365.25);
+}
+
+void TellIfHuge(double candidates, double core_seconds) {
+  if (core_seconds < 86400) return;
+  Tell(absl::StrFormat(
+      "this job has up to %.3g candidates, which without pruning is about %s on one core; "
+      "Ctrl-C or --time-limit gives what it has so far",
+      candidates, RoughTime(core_seconds)));
 }
 
 std::string RoughBytes(double bytes) {

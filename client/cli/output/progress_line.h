@@ -1,4 +1,5 @@
-// One line on a terminal's standard error that shows how a job is going, and vanishes with it.
+// What the user is told on standard error: notes, and a line that shows how a job is going on a
+// terminal and vanishes with it.
 #pragma once
 
 #include <string>
@@ -29,8 +30,14 @@ class ProgressLine {
   bool drawn_ = false;
 };
 
+// Prints a note or an error on standard error.
+void Tell(const std::string& note);
+
 // Such as "3.2 s", "14 min" or "6 years".
 std::string RoughTime(double seconds);
+
+// Warns of a job that may take a day or more.
+void TellIfHuge(double candidates, double core_seconds);
 
 // Such as "17.0 MiB".
 std::string RoughBytes(double bytes);

@@ -9,7 +9,6 @@
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/progress_line.h"
-#include "client/cli/session.h"
 #include "wire/digest.h"
 
 namespace crossjoin::cli {
@@ -64,7 +63,7 @@ absl::Status CheckRoom(const RowJob& job, const RowFormat& format, const OutputF
 
 }  // namespace
 
-absl::Status WriteRows(const Client& client, RowJob job) {
+absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) {
   RowFormat format(job.layout);
   const bool to_terminal = job.path.empty() && isatty(STDOUT_FILENO) != 0;
   if (format.is_binary() && to_terminal)
@@ -74,17 +73,16 @@ absl::Status WriteRows(const Client& client, RowJob job) {
   if (!job.resume) bookmark.Remove();
   CJ_RETURN_IF_ERROR(CheckRoom(job, format, file));
   auto [rows, bytes] = bookmark.Load(file);
-  const uint64_t resumed = rows;
   file.SkipTo(bytes);
   job.request.set_skip(job.request.skip() + rows);
   if (job.request.has_limit()) job.request.set_limit(job.request.limit() - rows);
 
-  RowStream stream = client.Enumerate(job.request, Interrupted, job.plain_rows);
+  RowStream stream = client.Enumerate(job.request, stop, job.plain_rows);
   const RowBlock* block = stream.Next();
   if (block == nullptr) CJ_RETURN_IF_ERROR(stream.status());
   absl::Status status = bytes == 0 ? file.Write(job.header) : absl::OkStatus();
   ProgressLine progress;
-  const double total = job.rows.has_value() ? std::min(*job.rows, BigInt(1e300)).get_d() : -1;
+
   for (absl::Time saved = absl::Now(); block != nullptr && status.ok(); block = stream.Next()) {
     for (RowBlock rest = *block; rest.rows > 0 && status.ok();)
       status = file.Write(format.Render(rest));
@@ -97,7 +95,7 @@ absl::Status WriteRows(const Client& client, RowJob job) {
       saved = absl::Now();
     }
     if (!job.path.empty() && progress.due()) {
-      progress.Show(static_cast<double>(rows - resumed) / (total - static_cast<double>(resumed)),
+      progress.Show(stream.fraction(),
                     absl::StrCat(rows, " rows, ", RoughBytes(static_cast<double>(bytes))));
     }
   }
@@ -108,8 +106,7 @@ absl::Status WriteRows(const Client& client, RowJob job) {
     bookmark.Remove();
   } else if (!file.partial_path().empty() && !absl::IsInvalidArgument(status)) {
     bookmark.Save(file, rows, bytes).IgnoreError();
-    Session::Tell(
-        absl::StrCat(rows, " rows are in ", file.partial_path(), "; add --resume to go on"));
+    Tell(absl::StrCat(rows, " rows are in ", file.partial_path(), "; add --resume to go on"));
   }
   return status;
 }

@@ -21,11 +21,10 @@ struct RowJob {
   RowFormat::Layout layout;
   std::string path;
   bool resume = false;
-  std::optional<BigInt> rows;  // if known
   std::string header{};
   std::vector<std::pair<RowShape, BigInt>> least_rows{};  // the output is at least this large
 };
 
-absl::Status WriteRows(const Client& client, RowJob job);
+absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop);
 
 }  // namespace crossjoin::cli

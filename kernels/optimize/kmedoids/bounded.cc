@@ -41,6 +41,12 @@ class Bounded final : public KMedoids {
   bool Closes(double bound, const Incumbent& best) const override {
     return bound >= instance_.ClosingBound(best.cost);
   }
+  double DeviceWork() const override {
+    const Costs& costs = columns_.costs();
+    return costs.view().has_value()
+               ? static_cast<double>(costs.candidates() * costs.points() * costs.dimensions())
+               : 0;
+  }
   Clustering Describe(const Incumbent& best) const override {
     return ClusterAround(input_, reduction_.Restore(best.choice));
   }

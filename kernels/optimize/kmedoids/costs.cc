@@ -109,6 +109,11 @@ void Costs::Blocks(size_t candidate, size_t first, size_t count, double* out) co
   }
 }
 
+std::optional<PointsView> Costs::view() const {
+  if (metric_ >= Metric::kCosine) return std::nullopt;
+  return PointsView{id_, NormOf(metric_), blocks(), dimensions_, coordinates_, weights_, origins_};
+}
+
 double Costs::At(size_t point, size_t candidate) const {
   alignas(64) double block[kPointBlock];
   Blocks(candidate, point / kPointBlock, 1, block);

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "absl/types/span.h"
+#include "kernels/backend.h"
 #include "kernels/cpu/aligned_vector.h"
 #include "kernels/cpu/distances.h"
 #include "kernels/optimize/kmedoids/kmedoids.h"
@@ -45,6 +47,9 @@ class Costs {
   // The same for `count` blocks from block `first`.
   void Blocks(size_t candidate, size_t first, size_t count, double* out) const;
 
+  // For a back end; none for the metrics that only this class computes.
+  std::optional<PointsView> view() const;
+
   // One element of a column.
   double At(size_t point, size_t candidate) const;
 
@@ -52,6 +57,7 @@ class Costs {
   double weight(size_t point) const { return weights_[point]; }
 
  private:
+  uint64_t id_ = NewDataId();
   Metric metric_;
   size_t points_;
   size_t candidates_;

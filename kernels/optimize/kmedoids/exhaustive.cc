@@ -15,9 +15,9 @@ namespace crossjoin::kmedoids {
 namespace {
 
 // Only sets near the optimum are summed in double, and they share few columns.
-constexpr uint64_t kCacheBytes = 128 << 20;
+constexpr uint64_t kScanCacheBytes = 128 << 20;
 
-uint64_t BytesBesideCache(const Input& input, int threads) {
+uint64_t ScanBytes(const Input& input, int threads) {
   const size_t points = input.data.rows;
   return 3 * input.data.values.size() * sizeof(double) +
          LevelFilter::MemoryBytes(points, CandidatesOf(input) + size_t{80} * threads) +
@@ -29,7 +29,7 @@ class Exhaustive final : public KMedoids {
   Exhaustive(Input input, std::optional<Space> prefixes, const Resources& resources)
       : input_(std::move(input)),
         wanted_{input_.k, input_.required},
-        columns_(Costs(input_, Selection::All(input_)), kCacheBytes, resources.memory),
+        columns_(Costs(input_, Selection::All(input_)), kScanCacheBytes, resources.memory),
         first_(FirstIncumbent(columns_, wanted_, resources.stop)) {
     if (!prefixes.has_value()) return;
     std::vector<uint32_t> free;
@@ -51,7 +51,8 @@ class Exhaustive final : public KMedoids {
     result.open = SplitRange(range, std::max<uint64_t>(affordable, 64), 0);
     if (!result.open.empty()) return result;
 
-    const SubsetScan::Outcome outcome = scan_->Scan(range, result.best, context);
+    CJ_ASSIGN_OR_RETURN(const SubsetScan::Outcome outcome,
+                        scan_->Scan(range, result.best, context));
     result.work = outcome.sets;
     range.begin += outcome.prefixes;
     if (range.size() > 0) result.open.push_back(SubtreeOf(range, 0));
@@ -63,6 +64,10 @@ class Exhaustive final : public KMedoids {
   }
   bool Closes(double /*bound*/, const Incumbent& /*best*/) const override { return false; }
   double TotalWork() const override { return sets_; }
+  double DeviceWork() const override { return WorstCase().core_seconds * 1e9; }
+  Size WorstCase() const override {
+    return {sets_, sets_ * (static_cast<double>(input_.data.rows) / 24 + 10) * 1e-9};
+  }
   Clustering Describe(const Incumbent& best) const override {
     return ClusterAround(input_, best.choice);
   }
@@ -80,12 +85,12 @@ class Exhaustive final : public KMedoids {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<KMedoids>> MakeExhaustive(Input input, const Resources& resources) {
-  CJ_RETURN_IF_ERROR(resources.memory.Require("the exhaustive method",
-                                              BytesBesideCache(input, resources.threads)));
+  CJ_RETURN_IF_ERROR(
+      resources.memory.Require("the exhaustive method", ScanBytes(input, resources.threads)));
   std::optional<Space> prefixes;
   if (const size_t fixed = input.required.size(); input.k > fixed) {
     CJ_ASSIGN_OR_RETURN(prefixes,
-                        SubsetScan::Prefixes(CandidatesOf(input) - fixed, input.k - fixed));
+                        SubsetScan::PrefixSpace(CandidatesOf(input) - fixed, input.k - fixed));
   }
   return std::make_unique<Exhaustive>(std::move(input), std::move(prefixes), resources);
 }

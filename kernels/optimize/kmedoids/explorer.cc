@@ -9,6 +9,7 @@
 
 #include "kernels/optimize/kmedoids/branching.h"
 #include "kernels/optimize/kmedoids/subset_scan.h"
+#include "kernels/status_macros.h"
 
 namespace crossjoin::kmedoids {
 namespace {
@@ -54,7 +55,7 @@ class Explorer {
     result_.best = shard.incumbent;
   }
 
-  ShardResult Run(Node node) && {
+  absl::StatusOr<ShardResult> Run(Node node) && {
     if (!result_.best.exists()) {
       result_.best = FirstIncumbent(columns_, instance_.wanted, context_.stop);
     }
@@ -63,6 +64,7 @@ class Explorer {
       node = std::move(stack_.back());
       stack_.pop_back();
       Visit(std::move(node));
+      CJ_RETURN_IF_ERROR(device_status_);
     } while (!stack_.empty() && work_ < budget_ && !context_.stop());
     for (size_t i = stack_.size(); i-- > 0;) result_.open.push_back(stack_[i].Pack());
     return std::move(result_);
@@ -155,20 +157,35 @@ class Explorer {
     return node.rounds > 500 || now >= before * (node.depth == 0 ? 0.9 : 0.7);
   }
 
-  // Computes every saving, and from them the node's bound. Returns false if stopped.
-  bool Price(Node& node, const Blocked& prices) {
-    const size_t count = node.candidates.size();
-    // A column is not worth keeping before the first pricings have dropped the hopeless.
-    const bool keep =
-        count <= columns_.capacity() && (count * points_ < kLargePricing || node.rounds > 2);
+  bool ComputeSavings(const Node& node, const Blocked& prices) {
     const std::vector<uint32_t> ids = IdsOf(node.candidates);
-    savings_.resize(count);
+    savings_.resize(ids.size());
+    const std::optional<PointsView> view = columns_.costs().view();
+    if (context_.device != nullptr && view.has_value() && ids.size() > node.shortlist) {
+      constexpr size_t kCostsPerCall = size_t{1} << 30;  // a fraction of a second
+      const size_t batch = kCostsPerCall / points_;
+      for (size_t first = 0; first < ids.size() && device_status_.ok() && !context_.stop();
+           first += batch) {
+        device_status_ = context_.device->Savings(*view, absl::MakeSpan(ids).subspan(first, batch),
+                                                  prices.data(), &savings_[first]);
+      }
+      return device_status_.ok() && !context_.stop();
+    }
+    // A column is not worth keeping before the first pricings have dropped the hopeless.
+    const bool keep = ids.size() <= columns_.capacity() &&
+                      (ids.size() * points_ < kLargePricing || node.rounds > 2);
     const size_t batch = std::max<size_t>(32, 200'000 / points_);
-    tbb::parallel_for(size_t{0}, count, batch, [&](size_t first) {
+    tbb::parallel_for(size_t{0}, ids.size(), batch, [&](size_t first) {
       if (!context_.stop())
         columns_.Savings(absl::MakeSpan(ids).subspan(first, batch), prices, keep, &savings_[first]);
     });
-    if (context_.stop()) return false;
+    return !context_.stop();
+  }
+
+  // Computes every saving, and from them the node's bound. Returns false if stopped.
+  bool Price(Node& node, const Blocked& prices) {
+    const size_t count = node.candidates.size();
+    if (!ComputeSavings(node, prices)) return false;
     work_ += count * (100 + points_ / 8 + points_ / k_);
     relaxation_.Solve(node.candidates, node.groups, k_, savings_, prices);
     node.bound = std::max(node.bound, Tighten(relaxation_.bound()));
@@ -280,12 +297,12 @@ class Explorer {
       return false;
     }
     work_ += 10 * points_ * free.size() + static_cast<uint64_t>(work);
-    Space prefixes = SubsetScan::Prefixes(free.size(), drawn).value();
+    Space prefixes = SubsetScan::PrefixSpace(free.size(), drawn).value();
     const SubsetScan scan(columns_, std::move(fixed), std::move(free), std::move(prefixes),
                           result_.best, context_.stop);
     Incumbent found = result_.best;
-    const bool whole =
-        scan.Scan(scan.prefixes().all(), found, context_).prefixes == scan.prefixes().count();
+    const bool whole = scan.Scan(scan.prefixes().all(), found, {context_.stop})->prefixes ==
+                       scan.prefixes().count();
     Offer(std::move(found));
     return whole;
   }
@@ -298,6 +315,7 @@ class Explorer {
   const RunContext& context_;
   std::vector<Node> stack_;
   ShardResult result_;
+  absl::Status device_status_;
   uint64_t work_ = 0;
   std::vector<double> savings_;  // of the node's candidates, at the last pricing
   Relaxation relaxation_;        // of the same
@@ -315,8 +333,8 @@ size_t Instance::HeldColumns(size_t points, uint32_t k) {
   return LongestShortlist(points, k) + k + 20;
 }
 
-ShardResult Explore(const Instance& instance, Node node, const Shard& shard,
-                    const RunContext& context) {
+absl::StatusOr<ShardResult> Explore(const Instance& instance, Node node, const Shard& shard,
+                                    const RunContext& context) {
   return Explorer(instance, shard, context).Run(std::move(node));
 }
 

@@ -28,7 +28,7 @@ struct Instance {
   static size_t HeldColumns(size_t points, uint32_t k);
 };
 
-ShardResult Explore(const Instance& instance, Node node, const Shard& shard,
-                    const RunContext& context);
+absl::StatusOr<ShardResult> Explore(const Instance& instance, Node node, const Shard& shard,
+                                    const RunContext& context);
 
 }  // namespace crossjoin::kmedoids

@@ -7,7 +7,7 @@
 #include "kernels/optimize/kmedoids/bounded.h"
 #include "kernels/optimize/kmedoids/costs.h"
 #include "kernels/optimize/kmedoids/exhaustive.h"
-#include "kernels/optimize/row_error.h"
+#include "kernels/row_error.h"
 
 namespace crossjoin::kmedoids {
 namespace {

@@ -29,19 +29,14 @@ class LevelFilter {
   LevelFilter(const ColumnCache& columns, absl::Span<const uint32_t> fixed,
               absl::Span<const uint32_t> free, const Incumbent& reference, const StopCheck& stop);
 
-  size_t length() const { return length_; }
-  size_t candidates() const { return rebates_.size(); }
-
-  // The levels of free candidate `index`. Rows are consecutive.
-  const Level* levels(size_t index) const { return &levels_[index * length_]; }
-
-  // In steps, rounded up.
-  int64_t rebate(size_t index) const { return rebates_[index]; }
+  // Of the free candidates. Rebates are in steps, rounded up.
+  LevelsView view() const { return {id_, length_, levels_.data(), rebates_}; }
 
   // A set whose levels less its rebates come to more than this costs more than `cost`.
   int64_t Threshold(double cost) const;
 
  private:
+  uint64_t id_ = NewDataId();
   size_t length_ = 0;
   double step_ = 0;
   double bases_ = 0;

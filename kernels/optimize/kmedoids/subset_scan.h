@@ -16,12 +16,12 @@ namespace crossjoin::kmedoids {
 
 class SubsetScan {
  public:
-  // `prefixes` is the result of Prefixes for `free`. Both lists ascend. `columns` outlives this.
+  // `prefixes` is the result of PrefixSpace for `free`. Both lists ascend. `columns` outlives this.
   SubsetScan(const ColumnCache& columns, std::vector<uint32_t> fixed, std::vector<uint32_t> free,
              Space prefixes, const Incumbent& reference, const StopCheck& stop);
 
   // For sets that take `drawn` of `free` candidates, where 1 <= drawn <= free.
-  static absl::StatusOr<Space> Prefixes(size_t free, uint32_t drawn);
+  static absl::StatusOr<Space> PrefixSpace(size_t free, uint32_t drawn);
 
   const Space& prefixes() const { return prefixes_; }
 
@@ -34,11 +34,10 @@ class SubsetScan {
   };
 
   // Lowers `best` to the best set with a prefix in `range`; ties go to the smaller set.
-  Outcome Scan(const RankRange& range, Incumbent& best, const RunContext& context) const;
+  absl::StatusOr<Outcome> Scan(const RankRange& range, Incumbent& best,
+                               const RunContext& context) const;
 
  private:
-  class Panel;
-
   void Recheck(absl::Span<const uint32_t> prefix, uint32_t last, Incumbent& best) const;
 
   const ColumnCache& columns_;

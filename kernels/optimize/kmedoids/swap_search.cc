@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -128,8 +127,7 @@ absl::Status Wanted::Check(const Incumbent& incumbent, size_t candidates) const 
   if (incumbent == Incumbent{}) return absl::OkStatus();
   const bool valid =
       incumbent.exists() && incumbent.cost >= 0 && medoids.size() == k &&
-      medoids.back() < candidates &&
-      std::adjacent_find(medoids.begin(), medoids.end(), std::greater_equal<>()) == medoids.end() &&
+      AscendsBelow(medoids, candidates) &&
       std::includes(medoids.begin(), medoids.end(), required.begin(), required.end());
   return valid ? absl::OkStatus() : ForeignShard();
 }

@@ -23,17 +23,20 @@ inline SpaceSpec Nest(SpaceSpec outer, Nesting nesting) {
   return outer;
 }
 
+// Returns whether there is room for more.
+inline bool AppendRows(const RowBlock& block, oracle::Rows& rows, size_t most = SIZE_MAX) {
+  for (size_t r = 0; r < block.rows && rows.size() < most; ++r) {
+    oracle::Row& row = rows.emplace_back();
+    for (size_t c = 0; c < block.shape.columns; ++c) row.push_back(block.cell(r, c));
+  }
+  return rows.size() < most;
+}
+
 // The first `most` rows of a walk over `range`. The length of the range sets the size of the
 // walk's tables, so a long range with a small `most` tests large tables quickly.
 inline oracle::Rows Listing(const Space& space, const RankRange& range, size_t most = SIZE_MAX) {
   oracle::Rows rows;
-  BlockFiller filler(1000, [&](const RowBlock& block) {
-    for (size_t r = 0; r < block.rows && rows.size() < most; ++r) {
-      oracle::Row& row = rows.emplace_back();
-      for (size_t c = 0; c < block.shape.columns; ++c) row.push_back(block.cell(r, c));
-    }
-    return rows.size() < most;
-  });
+  BlockFiller filler(1000, [&](const RowBlock& block) { return AppendRows(block, rows, most); });
   const absl::Status status = space.Cut(range, filler);
   EXPECT_TRUE(status.ok() || rows.size() == most) << status;
   filler.Flush();

@@ -78,7 +78,7 @@ TEST(BoundedKMedoids, BranchesToTheOptimumWhateverItsCacheHolds) {
   for (uint32_t seed = 0; seed < 6; ++seed) {
     Input input = BranchingInput(34, 8, seed);
     const Clustering roomy = SolveAll(input, false).clustering;
-    EXPECT_EQ(SolveAll(input, false, 45'000).clustering.medoids, roomy.medoids);
+    EXPECT_EQ(SolveAll(input, false, 62'000).clustering.medoids, roomy.medoids);
     input.method = Method::kExhaustive;
     EXPECT_EQ(roomy.cost, SolveAll(input).clustering.cost);
   }

@@ -1,0 +1,165 @@
+// crossjoin classify.
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "client/cli/commands/arguments.h"
+#include "client/cli/commands/solving.h"
+#include "client/cli/input/exact_table.h"
+#include "client/cli/output/output_file.h"
+#include "client/cli/output/plot.h"
+#include "client/cli/output/projection.h"
+#include "client/cli/output/quoting.h"
+#include "client/cli/session.h"
+#include "client/model_file.h"
+#include "wire/model_mapping.h"
+#include "wire/space_mapping.h"
+
+namespace crossjoin::cli {
+namespace {
+
+std::string FeatureName(const ModelFile& file, uint32_t feature) {
+  return file.features[feature].empty() ? absl::StrCat("x", feature + 1)
+                                        : Printable(file.features[feature]);
+}
+
+// The model as nested conditions, with its numbers rounded for reading.
+std::string Outline(const ModelFile& file, const classify::Model& model, uint32_t at,
+                    const std::string& indent) {
+  const classify::Node& node = model.nodes.at(at);
+  if (node.is_leaf()) return absl::StrCat(indent, Printable(file.classes.at(node.label)), "\n");
+  std::string test =
+      node.weights.empty()
+          ? absl::StrFormat("%s > %.6g", FeatureName(file, node.feature), node.threshold)
+          : "";
+  if (!node.weights.empty()) {
+    const std::vector<classify::Term> terms =
+        classify::TermsUpTo(model.features, model.degree, node.weights.size()).value();
+    for (size_t t = 0; t < terms.size(); ++t) {
+      absl::StrAppendFormat(&test, "%+.6g", node.weights[t]);
+      for (const uint32_t feature : terms[t])
+        absl::StrAppend(&test, "*", FeatureName(file, feature));
+      test += ' ';
+    }
+    absl::StrAppendFormat(&test, "%+.6g > 0", node.bias);
+  }
+  return absl::StrCat(indent, "if ", test, "\n", Outline(file, model, node.above, indent + "  "),
+                      indent, "else\n", Outline(file, model, node.below, indent + "  "));
+}
+
+class Classify final : public Command {
+ public:
+  Usage Declare() override {
+    return {"classify",
+            "Find the classifier with the fewest training errors, and prove it",
+            {{"Problem",
+              {{"FILE", &path_, "CSV with features and a label"},
+               {"--model", &kind_, "Its kind", {"linear", "maxout", "tree"}},
+               {"--degree", &degree_, "Boundaries are polynomials of this degree [1]"},
+               {"--pieces", &pieces_, "Of a maxout unit [2]"},
+               {"--splits", &splits_, "The most tests in a tree"},
+               {"--depth", &depth_, "The most tests on the way to a leaf [2, without --splits]"},
+               {"--rules",
+                &rules_,
+                "What a tree tests [axis, unless there is a --degree]",
+                {"axis", "hyperplane"}}}},
+             {"Data",
+              {{"--label-column", &label_column_, "Its name, or its number from 1 [the last]"},
+               ColumnsFlag(options_.columns),
+               DropMissingFlag(options_.drop_missing)}},
+             SheetFlags(options_.sheet),
+             solving_.Flags(),
+             {"Output",
+              {{"-o,--save", &model_path_, "Write the model to this JSON file"},
+               {"--plot", &plot_path_, "Draw two features and the boundary in this SVG file"}}}},
+            R"(  crossjoin classify patients.csv --model linear --save model.json
+  crossjoin classify patients.csv --model maxout --pieces 2 --plot wedge.svg
+  crossjoin classify patients.csv --model tree --depth 3 --label-column diagnosis)"};
+  }
+
+  absl::Status Run(Session& session) override {
+    if ((pieces_ && kind_ != "maxout") ||
+        ((splits_ || depth_ || !rules_.empty()) && kind_ != "tree")) {
+      return Invalid(
+          "--pieces goes with --model maxout; --splits, --depth and --rules go with --model tree");
+    }
+    if (degree_ == 0) return Invalid("--degree must be at least 1");
+    options_.label_column = label_column_;
+    CJ_ASSIGN_OR_RETURN(const ExactTable table, Load(path_, ExactTable::Parse, options_));
+    if (!plot_path_.empty() && table.columns.size() != 2)
+      return Invalid("--plot needs two features; choose them with --columns");
+    CJ_RETURN_IF_ERROR(CheckWritable(model_path_));
+    CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
+    const absl::StatusOr<v1::Result> result = solving_.Solve(session, State(table), "errors");
+    CJ_RETURN_IF_ERROR(table.Locate(result.status()));
+    return Present(table, *result);
+  }
+
+ private:
+  v1::Problem State(const ExactTable& table) const {
+    v1::Problem problem;
+    v1::Classification& message = *problem.mutable_classification();
+    WriteDecimals(table.numbers, *message.mutable_features());
+    message.mutable_labels()->Assign(table.labels.begin(), table.labels.end());
+    message.set_kind(kind_ == "linear"   ? v1::MODEL_KIND_LINEAR
+                     : kind_ == "maxout" ? v1::MODEL_KIND_MAXOUT
+                                         : v1::MODEL_KIND_TREE);
+    message.set_degree(degree_);
+    message.set_pieces(pieces_.value_or(2));
+    if (splits_) message.set_splits(*splits_);
+    if (depth_ || !splits_) message.set_depth(depth_.value_or(2));
+    message.set_hyperplane_rules(rules_.empty() ? degree_ > 1 : rules_ == "hyperplane");
+    return problem;
+  }
+
+  absl::Status Draw(const ExactTable& table, const ModelFile& file,
+                    const std::string& title) const {
+    CJ_ASSIGN_OR_RETURN(const Matrix points, table.Approximate());
+    const Projection flat = Project(points, file.features);
+    Plot plot(
+        {title, flat.x.label, flat.y.label, Extent::Of(flat.x.values), Extent::Of(flat.y.values)});
+    plot.Regions([&](const Matrix& grid) { return ReadModel(file.model).Predict(grid).value(); });
+    for (size_t i = 0; i < points.rows; ++i)
+      plot.Dot(flat.x.values[i], flat.y.values[i], Plot::Colour(table.labels[i]), 3);
+    plot.Legend(table.classes);
+    return WriteFile(plot_path_, plot.Svg());
+  }
+
+  absl::Status Present(const ExactTable& table, const v1::Result& result) const {
+    ModelFile file{result.solution().model()};
+    for (const size_t column : table.columns) file.features.push_back(table.sheet->name(column));
+    for (const std::string& label : table.classes)
+      file.classes.push_back(table.numeric_classes ? label : AsJsonString(label));
+    const auto errors = static_cast<int64_t>(result.objective());
+    const std::string title = absl::StrCat(kind_, " model: ", errors, " errors in ",
+                                           table.rows.size(), " rows, ", Verdict(result));
+    if (!model_path_.empty()) CJ_RETURN_IF_ERROR(WriteFile(model_path_, file.ToJson() + "\n"));
+    if (!plot_path_.empty()) CJ_RETURN_IF_ERROR(Draw(table, file, title));
+    if (!solving_.json())
+      return Print(title + "\n\n" + Outline(file, ReadModel(file.model), 0, ""));
+    return PrintJson({{"status", StatusName(result)},
+                      {"errors", errors},
+                      {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
+                      {"model", Json::parse(file.ToJson())},
+                      {"seconds", result.seconds()}});
+  }
+
+  std::string path_;
+  std::string kind_ = "linear";
+  uint32_t degree_ = 1;
+  std::optional<uint32_t> pieces_;
+  std::optional<uint32_t> splits_;
+  std::optional<uint32_t> depth_;
+  std::string rules_;
+  std::string label_column_;
+  ExactOptions options_;
+  SolvingFlags solving_;
+  std::string model_path_;
+  std::string plot_path_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> ClassifyCommand() { return std::make_unique<Classify>(); }
+
+}  // namespace crossjoin::cli

@@ -1,0 +1,32 @@
+// Knapsack instances: a table with values and weights, or the format of Pisinger's collection.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/cli/input/sheet.h"
+
+namespace crossjoin::cli {
+
+struct KnapsackOptions {
+  SheetOptions sheet;
+  std::string value_column = "value";
+  std::string weight_column = "weight";
+  bool drop_missing = false;
+};
+
+// Numbers are plain decimals.
+struct KnapsackFile {
+  static absl::StatusOr<KnapsackFile> Parse(InputFile file, const KnapsackOptions& options,
+                                            Notes& notes);
+
+  std::vector<std::string> values;
+  std::vector<std::string> weights;
+  std::optional<std::string> capacity;
+  std::vector<size_t> rows;  // the file's row for each item
+  std::optional<Sheet> sheet;
+};
+
+}  // namespace crossjoin::cli

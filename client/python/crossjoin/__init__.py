@@ -1,0 +1,63 @@
+"""Streams of combinations, permutations and nested spaces, and provably optimal solvers."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from crossjoin import _native
+from crossjoin._errors import CrossjoinError, InvalidRequestError, ResourceError, UnavailableError
+from crossjoin._families import (
+    cells,
+    combinations,
+    combinations_with_sum,
+    nested,
+    permutations,
+    product,
+)
+from crossjoin._servers import Embedded, Remote
+from crossjoin._solvers import Clustering, Packing, Progress, kmedoids, knapsack
+from crossjoin._spaces import FilteredSpace, Space
+
+if TYPE_CHECKING:
+    from crossjoin._estimators import (
+        KMedoids,
+        LinearClassifier,
+        MaxoutClassifier,
+        TreeClassifier,
+        load_model,
+    )
+
+__version__: str = _native.version
+
+__all__ = [
+    "Clustering",
+    "CrossjoinError",
+    "Embedded",
+    "FilteredSpace",
+    "InvalidRequestError",
+    "KMedoids",
+    "LinearClassifier",
+    "MaxoutClassifier",
+    "Packing",
+    "Progress",
+    "Remote",
+    "ResourceError",
+    "Space",
+    "TreeClassifier",
+    "UnavailableError",
+    "cells",
+    "combinations",
+    "combinations_with_sum",
+    "kmedoids",
+    "knapsack",
+    "load_model",
+    "nested",
+    "permutations",
+    "product",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports scikit-learn, which is slow, only for those who use an estimator."""
+    if name in __all__:
+        return getattr(importlib.import_module("crossjoin._estimators"), name)
+    raise AttributeError(f"module 'crossjoin' has no attribute {name!r}")

@@ -1,0 +1,157 @@
+"""The functions that name spaces. Wherever one takes items, an integer n means range(n)."""
+
+import operator
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsIndex, TypeVar
+
+from crossjoin._numbers import Number, decimal_matrix, enum_name, from_digits, to_decimal
+from crossjoin._servers import Server, connect
+from crossjoin._spaces import FilteredSpace, Rows, Space, Spelling
+
+Items = SupportsIndex | Iterable[Any]
+Sizes = SupportsIndex | range
+_Kind = TypeVar("_Kind", bound=Rows)
+
+_ORDERS = ("lex", "colex", "revolving-door", "split", "staged")
+
+
+def _open(kind: type[_Kind], message: dict[str, Any], spelling: Spelling, server: Server) -> _Kind:
+    return kind(
+        message, range(from_digits(connect(server).describe(message)["ranks"])), spelling, server
+    )
+
+
+def _listed(items: Items) -> tuple[int, list[list[Any]]]:
+    """The number of items, and their list if they are more than a number."""
+    if isinstance(items, Iterable):
+        values = list(items)
+        return len(values), [values]
+    return operator.index(items), []
+
+
+def _draw(n: int, k: Sizes, order: str) -> dict[str, Any]:
+    sizes = k if isinstance(k, range) else range(k, operator.index(k) + 1)
+    if not sizes or sizes.step != 1:
+        raise ValueError("a range of sizes must have step 1 and not be empty")
+    return {"n": n, "k": sizes[0], "max_k": sizes[-1], "order": enum_name("order", order, _ORDERS)}
+
+
+def _selection(
+    family: str,
+    items: Items,
+    k: Sizes | None,
+    order: str,
+    repeat: bool,
+    distinct: bool,
+    server: Server,
+) -> Space:
+    n, lists = _listed(items)
+    message = {**_draw(n, n if k is None else k, order), "repeat": repeat}
+    if distinct and lists:
+        copies = Counter(lists[0])
+        lists = [list(copies)]
+        message |= {"n": len(copies), "copies": list(copies.values())}
+    return _open(Space, {family: message}, Spelling(lists, reuse=repeat or distinct), server)
+
+
+def combinations(
+    items: Items,
+    k: Sizes,
+    *,
+    order: str = "lex",
+    repeat: bool = False,
+    distinct: bool = False,
+    server: Server = None,
+) -> Space:
+    """The ways to choose k items, or every size in a range. In lex order they equal itertools'.
+
+    `order` is lex, colex, revolving-door or split. With `repeat` an item may be drawn again, and
+    with `distinct` equal items are interchangeable.
+    """
+    return _selection("combinations", items, k, order, repeat, distinct, server)
+
+
+def permutations(
+    items: Items,
+    k: Sizes | None = None,
+    *,
+    order: str = "lex",
+    repeat: bool = False,
+    distinct: bool = False,
+    server: Server = None,
+) -> Space:
+    """The ways to arrange k items, by default all of them, in lex or split order."""
+    return _selection("permutations", items, k, order, repeat, distinct, server)
+
+
+def product(*lists: Items, repeat: int = 1, server: Server = None) -> Space:
+    """One item from each list, as itertools.product gives them."""
+    if repeat < 0:
+        raise ValueError("repeat must not be negative")
+    listed = [_listed(each) for each in lists]
+    columns: list[Sequence[Any]] = [values[0] if values else range(n) for n, values in listed]
+    return _open(
+        Space, {"product": {"lengths": [n for n, _ in listed] * repeat}}, Spelling(columns), server
+    )
+
+
+def nested(
+    items: Items,
+    k: Sizes,
+    d: SupportsIndex | Iterable[int],
+    *,
+    order: str = "staged",
+    outer: str = "combinations",
+    inner: str = "combinations",
+    ranks: bool = False,
+    server: Server = None,
+) -> Space:
+    """The ways to draw k objects that each draw d items, in staged or split order.
+
+    With `ranks`, a row holds each object's number. `nested(items, 1, d)` lists the objects by it.
+    """
+    n, lists = _listed(items)
+    sizes = sorted(d) if isinstance(d, Iterable) else [operator.index(d)]
+    message = {**_draw(n, k, order), "d": sizes, "ranks": ranks}
+    for level, family in (("outer", outer), ("inner", inner)):
+        enum_name(level, family, ("combinations", "permutations"))
+        message[f"{level}_permutations"] = family == "permutations"
+    spelling = Spelling() if ranks else Spelling(lists, max(sizes, default=0), reuse=False)
+    return _open(Space, {"nested": message}, spelling, server)
+
+
+def combinations_with_sum(
+    weights: Iterable[Number],
+    k: Sizes,
+    *,
+    min_sum: Number | None = None,
+    max_sum: Number | None = None,
+    items: Iterable[Any] | None = None,
+    order: str = "lex",
+    repeat: bool = False,
+    server: Server = None,
+) -> FilteredSpace:
+    """The combinations whose weights add up to between the limits, exactly and inclusively."""
+    decimals = [to_decimal(weight) for weight in weights]
+    n, lists = _listed(len(decimals) if items is None else items)
+    limits = {
+        name: to_decimal(limit)
+        for name, limit in (("least", min_sum), ("most", max_sum))
+        if limit is not None
+    }
+    message = {**_draw(n, k, order), "repeat": repeat, "sums": {"weights": decimals, **limits}}
+    return _open(FilteredSpace, {"combinations": message}, Spelling(lists), server)
+
+
+def cells(hyperplanes: Iterable[Iterable[Number]], *, server: Server = None) -> FilteredSpace:
+    """The regions that hyperplanes (a1, ..., aD, b) cut space into, as signs of a . x - b.
+
+    Rows hold -1 and 1; blocks hold 0 and 1.
+    """
+    return _open(
+        FilteredSpace,
+        {"cells": {"hyperplanes": decimal_matrix(hyperplanes)}},
+        Spelling([(-1, 1)]),
+        server,
+    )

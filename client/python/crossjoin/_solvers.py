@@ -1,0 +1,198 @@
+"""The solvers as functions.
+
+Each takes `time_limit` in seconds and `gap` as a fraction. Its status is "optimal" only when proved,
+and otherwise "time_limit" or "gap". `progress` is True to show it on standard error, or a callback.
+"""
+
+import math
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from crossjoin._numbers import Number, enum_name, to_decimal
+from crossjoin._servers import Server, connect
+
+Fields = dict[str, Any]
+
+_METRICS = (
+    "sqeuclidean",
+    "euclidean",
+    "euclidean-floor",
+    "manhattan",
+    "chebyshev",
+    "cosine",
+    "haversine",
+    "precomputed",
+)
+_METRIC_ALIASES = {"l1": "manhattan", "cityblock": "manhattan", "l2": "euclidean"}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best objective so far and the bound on any other; None until they exist."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    fraction: float | None  # done, for a method that visits everything
+    worst_case_seconds: float  # roughly, on one core, if nothing can be pruned; 0 if unknown
+
+
+@runtime_checkable
+class Cluster(Protocol):
+    """Something other than a crossjoin server that can run a solve, such as crossjoin.ray.Ray."""
+
+    def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields: ...
+
+
+Watcher = bool | Callable[[Progress], None]
+Runner = Server | Cluster
+
+
+def _show(progress: Progress) -> None:
+    done = "" if progress.fraction is None else f"  {progress.fraction:.0%}"
+    print(
+        f"\r{progress.seconds:.1f} s{done}  best {progress.objective}  bound {progress.bound}\x1b[K",
+        end="",
+        file=sys.stderr,
+        flush=True,
+    )
+
+
+def solve(
+    problem: Fields, time_limit: float | None, gap: float, progress: Watcher, server: Runner
+) -> Fields:
+    """Returns the result's fields, and its "status"."""
+    watcher = _show if progress is True else progress
+
+    def report(fields: Fields) -> None:
+        fraction = fields["work"] / fields["total_work"] if fields["total_work"] else None
+        if watcher:
+            watcher(
+                Progress(
+                    fields["seconds"],
+                    fields.get("objective"),
+                    fields.get("bound"),
+                    fraction,
+                    fields["worst_case_seconds"],
+                )
+            )
+
+    runner = server if isinstance(server, Cluster) else connect(server)
+    try:
+        result = runner.solve(
+            {"problem": problem, "time_limit_seconds": time_limit, "gap": gap},
+            report if watcher else None,
+        )
+    finally:
+        if progress is True:
+            print(file=sys.stderr)
+    return result | {"status": result["verdict"].removeprefix("VERDICT_").lower()}
+
+
+def metric_field(metric: str) -> Fields:
+    return {"metric": enum_name("metric", _METRIC_ALIASES.get(metric, metric), _METRICS)}
+
+
+@dataclass(frozen=True)
+class Clustering:
+    status: str
+    cost: float
+    lower_bound: float
+    medoids: NDArray[np.intp]  # ascending
+    labels: NDArray[np.intp]  # positions in `medoids`
+    silhouette: float  # NaN unless it was asked for and is defined
+    seconds: float
+
+
+def kmedoids(
+    data: ArrayLike,
+    k: int,
+    *,
+    metric: str = "sqeuclidean",
+    method: str = "auto",
+    weights: ArrayLike | None = None,
+    include: Iterable[int] = (),
+    silhouette: bool = False,
+    time_limit: float | None = None,
+    gap: float = 0,
+    progress: Watcher = False,
+    server: Runner = None,
+) -> Clustering:
+    """The k rows that serve all the rows at the least cost.
+
+    With the metric "precomputed", data[i, j] is the cost of serving point i from candidate j.
+    `method` is "auto", which bounds the search, or "exhaustive".
+    """
+    points = np.ascontiguousarray(data, dtype=np.float64)
+    if points.ndim != 2:
+        raise ValueError(f"the data must have two dimensions, not {points.ndim}")
+    enum_name("method", method, ("auto", "exhaustive"))
+    problem = {
+        "data": {"columns": points.shape[1], "values": points},
+        "k": k,
+        "weights": None if weights is None else np.ascontiguousarray(weights, dtype=np.float64),
+        "required": list(include),
+        "exhaustive": method == "exhaustive",
+        "silhouette": silhouette,
+        **metric_field(metric),
+    }
+    result = solve({"kmedoids": problem}, time_limit, gap, progress, server)
+    found = result["solution"]["clustering"]
+    medoids, labels = (np.array(found[name], dtype=np.intp) for name in ("medoids", "labels"))
+    return Clustering(
+        result["status"],
+        result["objective"],
+        result["bound"],
+        medoids,
+        labels,
+        found.get("silhouette", math.nan),
+        result["seconds"],
+    )
+
+
+@dataclass(frozen=True)
+class Packing:
+    """The totals are exact. They are None, with the status "infeasible", if no choice fits."""
+
+    status: str
+    value: Decimal | None
+    weight: Decimal | None
+    items: list[int]
+    upper_bound: float
+    seconds: float
+
+
+def knapsack(
+    values: Iterable[Number],
+    weights: Iterable[Number],
+    capacity: Number,
+    *,
+    exactly: int | None = None,
+    at_most: int | None = None,
+    time_limit: float | None = None,
+    gap: float = 0,
+    progress: Watcher = False,
+    server: Runner = None,
+) -> Packing:
+    """The items of greatest value that fit the capacity; optionally so many of them."""
+    if exactly is not None and at_most is not None:
+        raise ValueError("give exactly or at_most, not both")
+    problem = {
+        "values": [to_decimal(value) for value in values],
+        "weights": [to_decimal(weight) for weight in weights],
+        "capacity": to_decimal(capacity),
+        "least_items": exactly,
+        "most_items": at_most if exactly is None else exactly,
+    }
+    result = solve({"knapsack": problem}, time_limit, gap, progress, server)
+    found = result.get("solution", {}).get("packing", {})
+    value, weight = (Decimal(found[name]) if found else None for name in ("value", "weight"))
+    return Packing(
+        result["status"], value, weight, found.get("items", []), result["bound"], result["seconds"]
+    )

@@ -1,0 +1,73 @@
+"""Spaces and solves on a Ray cluster. Needs the "ray" extra, and crossjoin on every node."""
+
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import ray
+
+from crossjoin import _native
+from crossjoin._solvers import Fields
+from crossjoin._spaces import Block, Rows
+
+
+def dataset(space: Rows, parts: int = 64, block_bytes: int = 16 << 20) -> Any:
+    """A Ray Dataset whose column "row" holds the rows as indices, made where they are used.
+
+    Each of the `parts` is a range of ranks. The space must have rows of one size.
+    """
+
+    def generate(batch: dict[str, Any]) -> Iterator[dict[str, Block]]:
+        for part in batch["id"]:
+            for block in space.shard(part, parts).blocks(block_bytes):
+                yield {"row": block}
+
+    return ray.data.range(parts, override_num_blocks=parts).map_batches(generate, batch_size=None)
+
+
+_prepared: dict[str, _native.Shards] = {}  # in a Ray worker: the problem of its latest solve
+
+
+def _run_task(solve_id: str, problem: list[Any], task: bytes) -> bytes:
+    if solve_id not in _prepared:
+        _prepared.clear()
+        _prepared[solve_id] = _native.Shards(ray.get(problem[0]))
+    return _prepared[solve_id].run(task)
+
+
+@dataclass(frozen=True)
+class Ray:
+    """Pass this as the `server` of any solver, and its shards run as Ray tasks.
+
+    They are split, run and merged by the server's own code, so the answer is the same. Ray runs a
+    task again, up to `max_retries` times, if its worker dies.
+    """
+
+    max_retries: int = 10
+
+    def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields:
+        start = time.monotonic()
+        limit = request["time_limit_seconds"]
+        run = _native.SolveRun.start(_native.Shards(request["problem"]), request["gap"])
+        solve_id, problem = (
+            uuid.uuid4().hex,
+            [ray.put(request["problem"])],
+        )  # in a list, it is fetched only on demand
+        remote = ray.remote(max_retries=self.max_retries)(_run_task)
+        running: deque[Any] = deque()
+        try:
+            while not run.finished and (limit is None or time.monotonic() - start < limit):
+                running.extend(
+                    remote.remote(solve_id, problem, task) for task in iter(run.next, None)
+                )
+                if ray.wait([running[0]], timeout=0.1)[0]:
+                    run.merge(ray.get(running.popleft()))
+                if progress:
+                    progress(run.progress() | {"seconds": time.monotonic() - start})
+        finally:
+            for task in running:
+                ray.cancel(task)
+        return run.conclude() | {"seconds": time.monotonic() - start}

@@ -1,0 +1,15 @@
+# Turns CUDA on where there is an nvcc. Without one, the same programs are built for the CPU alone.
+if(CROSSJOIN_CUDA)
+  find_program(CMAKE_CUDA_COMPILER nvcc PATHS /usr/local/cuda/bin)
+  if(NOT CMAKE_CUDA_COMPILER)
+    unset(CMAKE_CUDA_COMPILER CACHE)
+    set(CROSSJOIN_CUDA OFF)
+  endif()
+endif()
+if(CROSSJOIN_CUDA)
+  # Machine code for compute capability 7.5, 8.x and 9.0, and PTX for everything later.
+  set(CMAKE_CUDA_ARCHITECTURES "75-real;80-real;90" CACHE STRING "GPUs to build for")
+  set(CMAKE_CUDA_STANDARD 17)
+  enable_language(CUDA)
+  find_package(CUDAToolkit REQUIRED)
+endif()

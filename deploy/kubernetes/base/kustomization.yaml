@@ -1,0 +1,13 @@
+# scripts/secrets deploy/kubernetes/base/secrets && kubectl apply -k deploy/kubernetes/base
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [coordinator.yaml, workers.yaml, network.yaml]
+images:
+  - name: crossjoin
+    newTag: 0.1.0
+secretGenerator:
+  - name: crossjoin
+    files: [secrets/tls.crt, secrets/tls.key, secrets/token]
+patches:
+  - path: pod.yaml
+    target: { kind: Deployment }

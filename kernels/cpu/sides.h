@@ -1,0 +1,36 @@
+// Counting errors for exact classifiers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace crossjoin {
+
+// Weighted vectors in three dimensions, none longer than 1 and each within 2^-22 of the true one in
+// every coordinate. Each array ends with kRayPadding zeros. The weights are whole numbers that
+// add up to less than 2^24.
+struct Rays {
+  const float* x;
+  const float* y;
+  const float* z;
+  const float* weights;
+  size_t size;
+};
+
+inline constexpr size_t kRayPadding = 16;
+
+// For each ray k < `count`, the plane through it and ray `pivot` has on each side at least some
+// weight, counting only the rays that rounding cannot have misplaced. Writes to `survivors` each k
+// for which that is below `limit` on either side, and returns how many there are.
+size_t FilterPlanes(const Rays& rays, size_t pivot, size_t count, float limit, uint32_t* survivors);
+
+// counts[j] = the number of bits in (left & right[j]), or in (left | right[j]) with `unite`.
+//
+// `right` is stored word by word: word w of set j is at right[w * stride + j]. It and `counts` have
+// kBitSetPadding elements to spare.
+void CountPairedBits(const uint64_t* left, size_t words, const uint64_t* right, size_t stride,
+                     size_t sets, bool unite, uint64_t* counts);
+
+inline constexpr size_t kBitSetPadding = 8;
+
+}  // namespace crossjoin

@@ -1,0 +1,134 @@
+#include <cuda_runtime.h>
+
+#include <cub/block/block_reduce.cuh>
+
+#include "kernels/cuda/gpu.h"
+
+namespace crossjoin::cuda {
+namespace {
+
+struct Lesser {
+  __device__ uint64_t operator()(uint64_t a, uint64_t b) const { return a < b ? a : b; }
+};
+
+struct RealBlock {
+  template <typename T>
+  struct Private {
+    __device__ T& operator[](uint32_t /*thread*/) { return value; }
+    T value;
+  };
+
+  __device__ uint32_t index() const { return blockIdx.x; }
+
+  template <typename Body>
+  __device__ void Phase(const Body& body) {
+    body(threadIdx.x);
+    __syncthreads();
+  }
+
+  __device__ uint64_t Least(Private<uint64_t>& values) {
+    using Reduce = cub::BlockReduce<uint64_t, kThreads>;
+    __shared__ Reduce::TempStorage storage;
+    return Reduce(storage).Reduce(values.value, Lesser());
+  }
+};
+
+template <typename K>
+__global__ void __launch_bounds__(kThreads) RunBlock(const K kernel) {
+  __shared__ typename K::Shared shared;
+  RealBlock block;
+  kernel.Run(block, shared);
+}
+
+// Also clears the error, so that a later launch does not report it again.
+Error ErrorOf(cudaError_t code) {
+  if (code == cudaSuccess) return nullptr;
+  cudaGetLastError();
+  return cudaGetErrorString(code);
+}
+
+class RealGpu final : public Gpu {
+ public:
+  explicit RealGpu(int device) : device_(device) {}
+  ~RealGpu() override {
+    for (cudaStream_t stream : streams_) {
+      if (stream != nullptr) cudaStreamDestroy(stream);
+    }
+  }
+
+  Error Open() {
+    cudaDeviceProp properties{};
+    if (Error error = ErrorOf(cudaGetDeviceProperties(&properties, device_))) return error;
+    name_ = "cuda:" + std::to_string(device_) + " (" + properties.name + ")";
+    for (cudaStream_t& stream : streams_) {
+      if (Error error =
+              Here([&] { return cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking); }))
+        return error;
+    }
+    return nullptr;
+  }
+
+  std::string name() const override { return name_; }
+
+  Error Allocate(Memory kind, size_t bytes, void** memory) override {
+    return Here([&] {
+      return kind == Memory::kDevice ? cudaMalloc(memory, bytes) : cudaMallocHost(memory, bytes);
+    });
+  }
+
+  void Free(Memory kind, void* memory) override {
+    Here([&] { return kind == Memory::kDevice ? cudaFree(memory) : cudaFreeHost(memory); });
+  }
+
+  Error Copy(void* to, const void* from, size_t bytes, int stream) override {
+    return Here(
+        [&] { return cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, streams_[stream]); });
+  }
+
+  Error Launch(const Kernel& kernel, int stream) override {
+    return Here([&] {
+      std::visit(
+          [&](const auto& each) {
+            RunBlock<<<each.blocks(), kThreads, 0, streams_[stream]>>>(each);
+          },
+          kernel);
+      return cudaPeekAtLastError();
+    });
+  }
+
+  Error Wait(int stream) override {
+    return Here([&] { return cudaStreamSynchronize(streams_[stream]); });
+  }
+
+ private:
+  // Any thread may call, and the current device belongs to the thread.
+  template <typename Call>
+  Error Here(const Call& call) {
+    const cudaError_t chosen = cudaSetDevice(device_);
+    return ErrorOf(chosen != cudaSuccess ? chosen : call());
+  }
+
+  const int device_;
+  std::string name_;
+  cudaStream_t streams_[kStreams] = {};
+};
+
+}  // namespace
+
+std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason) {
+  std::vector<std::unique_ptr<Gpu>> gpus;
+  int count = 0;
+  const Error error = ErrorOf(cudaGetDeviceCount(&count));
+  reason = error != nullptr ? error : "no GPU is visible";
+  for (int device = 0; device < count; ++device) {
+    auto gpu = std::make_unique<RealGpu>(device);
+    if (const Error failure = gpu->Open()) {
+      reason = failure;
+    } else {
+      gpus.push_back(std::move(gpu));
+    }
+  }
+  return gpus;
+}
+
+}  // namespace crossjoin::cuda

@@ -1,0 +1,44 @@
+// The few calls that the back end makes to the CUDA runtime, so that tests can stand in for it.
+// This header is C++17, as nvcc compiles it.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "kernels/cuda/kernels.h"
+
+namespace crossjoin::cuda {
+
+using Kernel =
+    std::variant<ExpandKernel, DistancesKernel, SavingsKernel, MinimaKernel, MinPlusKernel>;
+
+// Null for success; else what went wrong, in static storage.
+using Error = const char*;
+
+enum class Memory : uint8_t { kDevice, kPinned };
+
+// Work on one stream runs in order, at some time before Wait returns. Not thread-safe.
+class Gpu {
+ public:
+  static constexpr int kStreams = 2;
+
+  virtual ~Gpu() = default;
+
+  virtual std::string name() const = 0;
+  virtual Error Allocate(Memory kind, size_t bytes, void** memory) = 0;
+  virtual void Free(Memory kind, void* memory) = 0;
+
+  // In either direction. Host memory must last until the stream has been waited for.
+  virtual Error Copy(void* to, const void* from, size_t bytes, int stream) = 0;
+
+  virtual Error Launch(const Kernel& kernel, int stream) = 0;
+  virtual Error Wait(int stream) = 0;
+};
+
+// Every visible GPU. With none, says why in `reason`.
+std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason);
+
+}  // namespace crossjoin::cuda

@@ -1,0 +1,21 @@
+// Every tope of a configuration, held in memory. For the few vectors that meet at one place.
+#pragma once
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "kernels/geometry/configuration.h"
+
+namespace crossjoin::geometry {
+
+// The most bytes that one call may hold; past it, the call fails with kResourceExhausted.
+inline constexpr size_t kMaxTopeBytes = 256 << 20;
+
+// Both return their topes in ascending order.
+absl::StatusOr<std::vector<Signs>> Topes(const Configuration& configuration, const StopCheck& stop);
+
+// Those whose every edge rises, that is, has a positive first nonzero coordinate.
+absl::StatusOr<std::vector<Signs>> RisingTopes(const Configuration& configuration,
+                                               const StopCheck& stop);
+
+}  // namespace crossjoin::geometry

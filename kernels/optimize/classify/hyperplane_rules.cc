@@ -1,0 +1,115 @@
+#include "kernels/optimize/classify/hyperplane_rules.h"
+
+#include <algorithm>
+#include <map>
+
+#include "absl/container/flat_hash_set.h"
+#include "kernels/algebra/counting.h"
+#include "kernels/optimize/classify/dichotomies.h"
+#include "kernels/status_macros.h"
+
+namespace crossjoin::classify {
+
+HyperplaneRules::HyperplaneRules(const TrainingSet& set) : set_(&set), first_word_(1, 0) {
+  std::vector<uint32_t> sizes(set.classes);
+  for (const uint32_t label : set.labels) bit_of_row_.push_back(sizes[label]++);
+  for (const uint32_t size : sizes) first_word_.push_back(first_word_.back() + WordsFor(size));
+  all_.resize(first_word_.back());
+  for (size_t row = 0; row < set.rows(); ++row)
+    SetBit(all_, 64 * first_word_[set.labels[row]] + bit_of_row_[row], true);
+}
+
+double HyperplaneRules::CountRules(const TrainingSet& set) {
+  BigInt rules;
+  for (size_t k = 0; k < set.points[0].size(); ++k) rules += Binomial(set.rows() - 1, k);
+  return rules.get_d();
+}
+
+absl::StatusOr<HyperplaneRules> HyperplaneRules::Create(const TrainingSet& set, MemoryLease& memory,
+                                                        const StopCheck& stop) {
+  HyperplaneRules rules(set);
+  std::map<geometry::Vector, uint32_t> positions;
+  std::vector<geometry::Vector> points;
+  std::vector<uint32_t> point_of_row;
+  for (const geometry::Vector& point : set.points) {
+    const auto [position, fresh] = positions.try_emplace(point, points.size());
+    if (fresh) points.push_back(point);
+    point_of_row.push_back(position->second);
+  }
+  // Of a split and its mirror image, this keeps the one with the first point below.
+  absl::flat_hash_set<Bits> found;
+  Bits above(rules.all_.size());
+  CJ_RETURN_IF_ERROR(ForEachDichotomy(
+      geometry::Configuration(points), nullptr,
+      [](const geometry::Signs& signs, const std::vector<uint32_t>& /*zeros*/) {
+        return signs[0] <= 0;
+      },
+      [&](const geometry::Signs& tope) {
+        if (tope[0] > 0) return absl::OkStatus();
+        for (size_t row = 0; row < set.rows(); ++row) {
+          SetBit(above, 64 * rules.first_word_[set.labels[row]] + rules.bit_of_row_[row],
+                 tope[point_of_row[row]] > 0);
+        }
+        return memory.Require("the next hyperplane rule",
+                              found.insert(above).second ? 120 + 16 * above.size() : 0);
+      },
+      stop));
+  std::vector<BitsView> sorted(found.begin(), found.end());
+  std::sort(sorted.begin(), sorted.end());
+  for (size_t label = 0; label < set.classes; ++label) {
+    rules.above_.emplace_back(sorted, rules.first_word_[label],
+                              rules.OfClass(rules.all_, label).size());
+  }
+  return rules;
+}
+
+std::array<Bits, 2> HyperplaneRules::Split(const Subset& subset, uint32_t rule) const {
+  std::array<Subset, 2> sides = {subset, subset};
+  for (size_t label = 0; label < above_.size(); ++label) {
+    for (size_t w = 0; w < above_[label].words(); ++w) {
+      sides[0][first_word_[label] + w] &= ~above_[label].word(rule, w);
+      sides[1][first_word_[label] + w] &= above_[label].word(rule, w);
+    }
+  }
+  return sides;
+}
+
+Tree HyperplaneRules::Leaf(const Subset& subset) const {
+  uint32_t most = 0;
+  for (size_t label = 0; label < above_.size(); ++label)
+    most = std::max(most, CountBits(OfClass(subset, label)));
+  return {CountBits(subset) - most};
+}
+
+Tree HyperplaneRules::Stump(const Subset& subset) const {
+  constexpr size_t kTile = 512;
+  const uint32_t rows = CountBits(subset);
+  int32_t most_correct = static_cast<int32_t>(rows - Leaf(subset).errors);
+  uint32_t best = kLeaf;
+  for (size_t first = 0; first < size() && std::cmp_less(most_correct, rows); first += kTile) {
+    const size_t sets = std::min(kTile, size() - first);
+    uint64_t counts[kTile + kBitSetPadding];
+    float most_above[kTile] = {};  // floats hold these exactly, and have a maximum on every CPU
+    float most_below[kTile] = {};
+    for (size_t label = 0; label < above_.size(); ++label) {
+      const BitsView own = OfClass(subset, label);
+      const auto total = static_cast<float>(CountBits(own));
+      if (total == 0) continue;
+      above_[label].Count(own.data(), /*unite=*/false, first, sets, counts);
+      for (size_t j = 0; j < sets; ++j) {
+        const auto count = static_cast<float>(static_cast<int32_t>(counts[j]));
+        most_above[j] = std::max(most_above[j], count);
+        most_below[j] = std::max(most_below[j], total - count);
+      }
+    }
+    for (size_t j = 0; j < sets; ++j) {
+      const auto correct = static_cast<int32_t>(most_above[j] + most_below[j]);
+      if (correct <= most_correct) continue;
+      most_correct = correct;
+      best = first + j;
+    }
+  }
+  return StumpTree(rows - most_correct, best);
+}
+
+}  // namespace crossjoin::classify

@@ -1,0 +1,49 @@
+// The direction that gives the least weight of vectors a negative sign: linear 0-1 loss.
+//
+// It visits the hyperplane through each combination of rank - 1 vectors. All but the last two of
+// them are projected away exactly, which leaves three dimensions, where a kernel in floats rules
+// out nearly every plane. The rest are decided exactly, and the vectors on them by the same search
+// one rank lower. Immutable and thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "kernels/geometry/configuration.h"
+
+namespace crossjoin::classify {
+
+struct Tope {
+  uint64_t loss;
+  std::vector<uint32_t> negatives;  // ascending
+};
+
+class LightestTope {
+ public:
+  // `configuration` is not empty, and outlives this.
+  LightestTope(const geometry::Configuration& configuration, std::vector<uint32_t> weights);
+
+  // A pencil is the combinations that differ only in their first vector.
+  const Space& pencils() const { return pencils_; }
+
+  // About what one takes, in the unit of a shard's budget.
+  uint64_t PencilWork() const;
+
+  struct Outcome {
+    uint64_t pencils = 0;  // that were searched: all of the range, unless stopped
+    double planes = 0;
+  };
+
+  // Replaces `best` with each strictly lighter tope that it finds.
+  Outcome Search(const RankRange& range, Tope& best, const StopCheck& stop) const;
+
+ private:
+  void TryPlane(const geometry::Signs& signs, const std::vector<uint32_t>& zeros, Tope& best,
+                const StopCheck& stop) const;
+
+  const geometry::Configuration& configuration_;
+  const std::vector<uint32_t> weights_;
+  const Space pencils_;
+};
+
+}  // namespace crossjoin::classify

@@ -1,0 +1,148 @@
+#include "kernels/optimize/classify/training_set.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "kernels/algebra/counting.h"
+#include "kernels/geometry/separator.h"
+#include "kernels/optimize/scatter.h"
+#include "kernels/row_error.h"
+
+namespace crossjoin::classify {
+namespace {
+
+size_t BitsOf(const BigInt& value) { return mpz_sizeinbase(value.get_mpz_t(), 2); }
+
+// Subtracts the median, and returns it with a size that all but the farthest values are within.
+std::pair<BigInt, size_t> Centre(std::vector<BigInt>& values) {
+  std::vector<BigInt> sorted = values;
+  std::sort(sorted.begin(), sorted.end());
+  const BigInt median = sorted[sorted.size() / 2];
+  for (BigInt& value : values) value -= median;
+  const BigInt bulk = sorted[sorted.size() - 1 - sorted.size() / 8] - sorted[sorted.size() / 8];
+  return {median, BitsOf(bulk > 0 ? bulk : BigInt(sorted.back() - sorted.front()))};
+}
+
+// An exact affine change of coordinates, which changes no split but suits the floating-point
+// filter.
+void PlacePoints(const std::vector<Term>& terms, TrainingSet& set) {
+  std::vector<std::vector<BigInt>> values(terms.size(), std::vector<BigInt>(set.rows(), 1));
+  std::vector<size_t> spreads;
+  for (size_t t = 0; t < terms.size(); ++t) {
+    int places = 0;
+    for (const uint32_t feature : terms[t]) {
+      places += set.columns[feature].places;
+      for (size_t row = 0; row < set.rows(); ++row)
+        values[t][row] *= set.columns[feature].units[row];
+    }
+    auto [median, spread] = Centre(values[t]);
+    set.factors.push_back(Power(10, places));
+    set.shifts.push_back(std::move(median));
+    spreads.push_back(spread);
+  }
+  const size_t widest = *std::max_element(spreads.begin(), spreads.end());
+  set.points.assign(set.rows(), {BigInt(1) << (widest - 1)});
+  for (size_t t = 0; t < terms.size(); ++t) {
+    const size_t stretch = widest - spreads[t];
+    set.factors[t] <<= stretch;
+    set.shifts[t] <<= stretch;
+    for (size_t row = 0; row < set.rows(); ++row)
+      set.points[row].emplace_back(values[t][row] << stretch);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease& memory) {
+  const DecimalMatrix& features = input.features;
+  if (features.rows() == 0) return Invalid("there are no rows, or no features");
+  if (features.rows() > kMaxRows) return Invalid("a classifier takes at most ", kMaxRows, " rows");
+  if (input.labels.size() != features.rows())
+    return Invalid("there are ", input.labels.size(), " labels for ", features.rows(), " rows");
+  const uint32_t last_class = *std::max_element(input.labels.begin(), input.labels.end());
+  if (last_class >= kMaxClasses) return Invalid("there may be at most ", kMaxClasses, " classes");
+  TrainingSet set{
+      input.labels, last_class + 1, input.degree, {features.rows(), features.columns, {}}};
+  CJ_ASSIGN_OR_RETURN(set.columns, features.Scale(memory));
+  for (const std::string& text : features.values) {
+    const size_t row = set.approximate.values.size() / features.columns;
+    double& value = set.approximate.values.emplace_back();
+    if (!absl::SimpleAtod(text, &value) ||
+        !std::isfinite(std::pow(value, std::min(input.degree, 30U)))) {
+      return InvalidRow(row, "a feature is too large for double arithmetic");
+    }
+  }
+  if (input.kind == Kind::kTree && !input.hyperplane_rules) return set;
+  CJ_ASSIGN_OR_RETURN(const std::vector<Term> terms,
+                      TermsUpTo(features.columns, input.degree, geometry::kMaxRank - 1));
+  CJ_RETURN_IF_ERROR(memory.Require("the exact points", 500 * set.rows() * (terms.size() + 1)));
+  PlacePoints(terms, set);
+  return set;
+}
+
+Node TrainingSet::Separate(const std::vector<Demand>& demands) const {
+  Node test{.weights = std::vector<double>(factors.size()), .bias = -1};
+  std::vector<geometry::Vector> oriented;
+  size_t above = 0;
+  for (const Demand& demand : demands) {
+    above += demand.above ? 1 : 0;
+    for (BigInt& entry : oriented.emplace_back(points[demand.row])) entry *= demand.above ? 1 : -1;
+  }
+  if (above == 0) return test;
+  const std::optional<geometry::Vector> direction =
+      above < demands.size() ? geometry::Separator(oriented) : std::nullopt;
+  test.bias = 1;
+  if (!direction.has_value()) return test;
+
+  geometry::Vector exact;
+  BigInt bias = (*direction)[0] * points[0][0];
+  for (size_t t = 0; t < factors.size(); ++t) {
+    exact.emplace_back((*direction)[t + 1] * factors[t]);
+    bias -= (*direction)[t + 1] * shifts[t];
+  }
+  exact.push_back(bias);
+  test.weights.resize(exact.size());
+  geometry::Approximate(exact, test.weights.data());
+  test.bias = test.weights.back();
+  test.weights.pop_back();
+  return test;
+}
+
+Fit TrainingSet::Score(std::vector<Node> nodes) const {
+  Fit fit{{static_cast<uint32_t>(approximate.columns), degree, std::move(nodes)}};
+  const std::vector<uint32_t> predicted = fit.model.Predict(approximate).value();
+  for (size_t row = 0; row < rows(); ++row) fit.errors += predicted[row] != labels[row] ? 1 : 0;
+  return fit;
+}
+
+Tally::Tally(const TrainingSet& set) {
+  std::map<geometry::Vector, std::array<std::vector<uint32_t>, 2>> by_point;
+  for (uint32_t row = 0; row < set.rows(); ++row)
+    by_point[set.points[row]][set.labels[row]].push_back(row);
+  std::vector<std::pair<uint32_t, uint32_t>> kept;
+  for (const auto& [point, by_class] : by_point) {
+    const auto [fewer, more] = std::minmax(
+        by_class[0], by_class[1], [](const auto& a, const auto& b) { return a.size() < b.size(); });
+    unavoidable += fewer.size();
+    if (more.size() > fewer.size()) kept.emplace_back(more[0], more.size() - fewer.size());
+  }
+  // Any run of points is then a fair sample, so a poor hyperplane shows itself early.
+  const Scatter scatter(std::max<size_t>(kept.size(), 1));
+  for (size_t i = 0; i < kept.size(); ++i) {
+    rows.push_back(kept[scatter(i)].first);
+    weights.push_back(kept[scatter(i)].second);
+  }
+}
+
+geometry::Configuration Tally::Oriented(const TrainingSet& set) const {
+  std::vector<geometry::Vector> vectors;
+  for (const uint32_t row : rows) {
+    for (BigInt& entry : vectors.emplace_back(set.points[row]))
+      entry *= set.labels[row] == 1 ? 1 : -1;
+  }
+  return geometry::Configuration(vectors);
+}
+
+}  // namespace crossjoin::classify

@@ -1,0 +1,173 @@
+// The best decision tree for a subset of the rows.
+//
+// A tree is a permutation of rules, each a combination of points. Fusing the objective into that
+// nested generator leaves a recursion over subsets: choose a rule, share out the remaining splits,
+// and solve the two sides alone. Not thread-safe.
+//
+// `Rules` says how rows can be split. It has
+//   Subset                      some of the rows
+//   Subset All()
+//   size_t chains()             a chain lists cuts, numbered from 0 to Length(subset)
+//   kNested                     whether cut t has below it the first t rows in some order
+//   Length(subset), NearestCut(subset, chain, low, high), RuleAt(subset, chain, cut)
+//   Split(subset, rule)         the rows below and above
+//   Leaf(subset), Stump(subset) the best trees of no split and of at most one
+//   Stumps(subset, rule)        Stump of both sides of a rule
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "kernels/stop_check.h"
+
+namespace crossjoin::classify {
+
+inline constexpr uint32_t kLeaf = ~uint32_t{0};
+
+struct Tree {
+  uint32_t errors = 0;
+  std::vector<uint32_t> rules = {kLeaf};  // in preorder, below before above
+};
+
+// A tree of one rule, or a leaf for kLeaf.
+inline Tree StumpTree(uint32_t errors, uint32_t rule) {
+  return rule == kLeaf ? Tree{errors} : Tree{errors, {rule, kLeaf, kLeaf}};
+}
+
+struct TreeLimits {
+  uint32_t depth = 0;
+  uint32_t splits = 0;
+
+  // With neither limit higher than the other allows.
+  static TreeLimits Tight(uint32_t depth, uint32_t splits) {
+    depth = std::min(depth, splits);
+    return {depth, std::min(splits, (1U << depth) - 1)};
+  }
+
+  // The fewest and the most splits worth giving the side below a rule.
+  uint32_t MostBelow() const { return Tight(depth - 1, splits - 1).splits; }
+  uint32_t FewestBelow() const { return splits - 1 - MostBelow(); }
+  std::array<TreeLimits, 2> Sides(uint32_t splits_below) const {
+    return {Tight(depth - 1, splits_below), Tight(depth - 1, splits - 1 - splits_below)};
+  }
+};
+
+// The cuts of one chain strictly between two, with one way to share out the splits.
+struct Interval {
+  struct End {
+    uint32_t cut;
+    uint32_t below = 0;  // lower bounds on the errors of the two sides
+    uint32_t above = 0;
+  };
+
+  uint32_t chain;
+  uint32_t splits_below;
+  End low;
+  End high;
+
+  // Along a nested chain, a side's errors never fall as it gains a row, nor rise by more than one.
+  uint32_t Bound() const {
+    const int64_t rows = high.cut - low.cut;
+    return std::max<int64_t>(low.below + high.above, int64_t{high.below} + low.above - rows);
+  }
+
+  // Moves the ends inwards, past the cuts that cannot have fewer than `cutoff` errors.
+  std::pair<int64_t, int64_t> Hopeful(uint32_t cutoff) const {
+    return {low.cut + std::max<int64_t>(0, int64_t{low.below} + low.above - cutoff),
+            high.cut - std::max<int64_t>(0, int64_t{high.below} + high.above - cutoff)};
+  }
+};
+
+template <typename Rules>
+class TreeSearch {
+ public:
+  using Subset = typename Rules::Subset;
+
+  TreeSearch(const Rules& rules, const StopCheck& stop) : rules_(rules), stop_(stop) {}
+
+  uint64_t work() const { return work_; }
+  bool stopped() const { return stopped_; }
+
+  // Every interval of a subset, the first to search last. `limits` allows two splits or more.
+  std::vector<Interval> Intervals(const Subset& subset, TreeLimits limits) const {
+    std::vector<Interval> intervals;
+    for (uint32_t chain = rules_.chains(); chain-- > 0;) {
+      for (uint32_t below = limits.FewestBelow(); below <= limits.MostBelow(); ++below) {
+        intervals.push_back({chain, below, {0}, {rules_.Length(subset)}});
+      }
+    }
+    return intervals;
+  }
+
+  // Tries the middle of the last interval, and replaces it with its halves. Lowers `best`, whose
+  // errors also act as a cutoff. If stopped, leaves the interval where it is.
+  void Bisect(const Subset& subset, TreeLimits limits, std::vector<Interval>& intervals,
+              Tree& best) {
+    const Interval interval = intervals.back();
+    intervals.pop_back();
+    if (interval.Bound() >= best.errors) return;
+    const auto [low, high] = interval.Hopeful(best.errors);
+    const std::optional<uint32_t> cut =
+        high - low < 2 ? std::nullopt : rules_.NearestCut(subset, interval.chain, low, high);
+    if (!cut.has_value()) return;
+
+    const uint32_t rule = rules_.RuleAt(subset, interval.chain, *cut);
+    const auto [below, above] =
+        SolveSides(subset, rule, limits.Sides(interval.splits_below), best.errors);
+    if ((stopped_ = stop_())) return intervals.push_back(interval);
+    if (below.errors + above.errors < best.errors) {
+      best = {below.errors + above.errors, {rule}};
+      best.rules.insert(best.rules.end(), below.rules.begin(), below.rules.end());
+      best.rules.insert(best.rules.end(), above.rules.begin(), above.rules.end());
+    }
+    Interval::End middle{*cut};
+    if (Rules::kNested)
+      middle = {*cut, std::max(below.errors, interval.low.below),
+                std::max(above.errors, interval.high.above)};
+    Interval first{interval.chain, interval.splits_below, interval.low, middle};
+    Interval second{interval.chain, interval.splits_below, middle, interval.high};
+    if (second.Bound() < first.Bound()) std::swap(first, second);
+    intervals.push_back(second);
+    intervals.push_back(first);
+  }
+
+  // The best tree, if it has fewer errors than `cutoff`; or else only a lower bound on its errors,
+  // which is no less than `cutoff`.
+  Tree Solve(const Subset& subset, TreeLimits limits, uint32_t cutoff) {
+    work_ += rules_.StumpWork(subset);
+    if (limits.splits == 0) return rules_.Leaf(subset);
+    Tree best = rules_.Stump(subset);
+    if (limits.splits == 1) return best;
+    best.errors = std::min(best.errors, cutoff);
+    for (std::vector<Interval> open = Intervals(subset, limits); !open.empty() && !stopped_;) {
+      Bisect(subset, limits, open, best);
+    }
+    return best;
+  }
+
+ private:
+  std::array<Tree, 2> SolveSides(const Subset& subset, uint32_t rule,
+                                 std::array<TreeLimits, 2> limits, uint32_t cutoff) {
+    work_ += rules_.StumpWork(subset);
+    if (limits[0].splits == 1 && limits[1].splits == 1) return rules_.Stumps(subset, rule);
+    const std::array<Subset, 2> sides = rules_.Split(subset, rule);
+    const size_t easy = limits[0].splits <= limits[1].splits ? 0 : 1;
+    std::array<Tree, 2> trees;
+    trees[easy] = Solve(sides[easy], limits[easy], cutoff);
+    // A nested chain learns from both sides even where their sum is past the cutoff.
+    const uint32_t left = Rules::kNested ? cutoff : cutoff - std::min(cutoff, trees[easy].errors);
+    if (left > 0) trees[1 - easy] = Solve(sides[1 - easy], limits[1 - easy], left);
+    return trees;
+  }
+
+  const Rules& rules_;
+  const StopCheck& stop_;
+  uint64_t work_ = 0;
+  bool stopped_ = false;
+};
+
+}  // namespace crossjoin::classify

@@ -1,0 +1,81 @@
+// Where the search starts and in what order it decides the items, from the linear relaxation.
+//
+// Give weight a price and each item a fee. A subset's value is then at most the base's, plus what
+// its spare capacity and count are worth, less the loss of each item on which it differs from the
+// base. Items of little loss are in doubt, so they are decided first; the rest seldom need to be.
+// Immutable and thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "kernels/algebra/decimal.h"
+
+namespace crossjoin::knapsack {
+
+struct Totals {
+  Wide weight = 0;
+  Wide value = 0;
+  int64_t count = 0;
+
+  Totals operator+(const Totals& other) const {
+    return {weight + other.weight, value + other.value, count + other.count};
+  }
+  Totals operator-() const { return {-weight, -value, -count}; }
+};
+
+// In whole units.
+struct Instance {
+  std::vector<Totals> items;
+  Wide capacity = 0;
+  int64_t least_items = 0;
+  int64_t most_items = 0;
+
+  bool Allows(const Totals& subset) const {
+    return subset.weight <= capacity && subset.count >= least_items && subset.count <= most_items;
+  }
+  bool limits_count() const { return least_items > 0 || most_items < std::ssize(items); }
+};
+
+class Plan {
+ public:
+  struct Flip {
+    uint32_t item;
+    Totals change;
+  };
+
+  // None if no subset is feasible.
+  static std::optional<Plan> For(const Instance& instance);
+
+  // A feasible subset, as a flag for each item.
+  const std::vector<bool>& base() const { return base_; }
+  const Totals& base_totals() const { return base_totals_; }
+  const std::vector<Flip>& flips() const { return flips_; }
+
+  // No feasible subset that beats the base, and differs from `subset` by one or more of the flips
+  // from `step` on, is worth more than this.
+  long double Bound(const Totals& subset, size_t step) const;
+
+ private:
+  // Of the flips from some step on.
+  struct Outlook {
+    long double gains = 0;  // of those that lose nothing, rounding included
+    long double least_loss;
+    long double loss_to_shed;  // for each unit of weight
+    long double loss_to_fill;
+  };
+
+  void Order(const Instance& instance);
+
+  std::vector<bool> base_;
+  Totals base_totals_;
+  std::vector<Flip> flips_;
+  std::vector<Outlook> outlooks_;
+  Wide capacity_ = 0;
+  long double price_ = 0;
+  long double fee_ = 0;
+  int64_t paid_count_ = 0;  // the limit on the count that the fee enforces
+};
+
+}  // namespace crossjoin::knapsack

@@ -1,0 +1,16 @@
+// From the message that names a filtered space to the kernel that lists it.
+#pragma once
+
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "crossjoin/v1/space.pb.h"
+#include "kernels/generate/row_filter.h"
+
+namespace crossjoin {
+
+// Null for a plain space.
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeFilter(const v1::Space& message,
+                                                      MemoryLease& memory);
+
+}  // namespace crossjoin

@@ -1,0 +1,94 @@
+"""Generation: into a buffer, over the wire, as text, and into NumPy."""
+
+import collections
+import importlib.util
+import itertools
+import math
+import subprocess
+import sys
+
+import numpy as np
+from measure import header, native, row, timed
+
+import crossjoin
+from harness import Server, command
+
+
+def generate():
+    native("generate")
+
+
+def wire():
+    with Server() as server:
+        native("wire", server.address, server.process.pid)
+        line = command(
+            "combinations", "-n", 50, "-k", 8, "--format", "binary", "--server", server.address
+        )
+        with subprocess.Popen(line, stdout=subprocess.PIPE) as client:
+            size = int(subprocess.check_output(["wc", "-c"], stdin=client.stdout))
+        assert size == 8 * math.comb(50, 8)
+        print(f"The command line received all {size:,} bytes of C(50,8).")
+
+
+def text():
+    def rate(line, rows):
+        return (
+            rows
+            / timed(lambda: subprocess.run(line, stdout=subprocess.DEVNULL, check=True), 2)[0]
+            / 1e6
+        )
+
+    program = "import itertools\nfor row in itertools.islice(itertools.combinations(range(100), 5), 10**6): print(*row)"
+    ours = rate(command("combinations", "-n", 100, "-k", 5), math.comb(100, 5))
+    python = rate([sys.executable, "-I", "-c", program], 10**6)
+    header("text to /dev/null", "M rows/s", "Python", "ratio")
+    row("C(100,5)", ours, python, ours / python)
+
+
+def torch_rate(k):
+    """torch.combinations makes all n^k rows first, so it gets the most items that fit 2 GB."""
+    if not importlib.util.find_spec("torch"):
+        return "not installed"
+    import torch
+
+    n = int((2e9 / 8) ** (1 / k))
+    return math.comb(n, k) / timed(lambda: torch.combinations(torch.arange(n), k))[0] / 1e6
+
+
+def blocks_of(n, k):
+    def some():
+        return itertools.islice(itertools.combinations(range(n), k), 2 * 10**6)
+
+    space = crossjoin.combinations(n, k)
+    ours = space.count / timed(lambda: sum(map(len, space.blocks())), 3)[0] / 1e6
+    fill = 2 / timed(lambda: np.fromiter(itertools.chain.from_iterable(some()), np.uint8), 2)[0]
+    drain = 2 / timed(lambda: collections.deque(some(), maxlen=0), 3)[0]
+    row(f"C({n},{k})", ours, ours / fill, ours / drain, torch_rate(k))
+
+
+def python():
+    header(
+        "blocks into NumPy",
+        "M rows/s",
+        "× filling from itertools",
+        "× draining it",
+        "torch, M rows/s",
+    )
+    for n, k in ((150, 5), (90, 6), (64, 7), (50, 8)):
+        blocks_of(n, k)
+
+    points = np.random.default_rng(1).normal(size=(500, 4))
+    distances = ((points[:, None] - points) ** 2).sum(2)
+    sets = list(itertools.islice(itertools.combinations(range(500), 3), 100_000))
+    loop = len(sets) / timed(lambda: min(distances[list(each)].min(0).sum() for each in sets), 2)[0]
+    ours = (
+        math.comb(500, 3) / timed(lambda: crossjoin.kmedoids(points, 3, method="exhaustive"), 3)[0]
+    )
+    print(f"\nExhaustive K-medoids, 500 points, K=3: {ours / loop:,.0f}× itertools with NumPy.")
+
+
+def gpu():
+    native("gpu")
+
+
+BENCHMARKS = [generate, wire, text, python, gpu]

@@ -1,0 +1,174 @@
+// Parity with the CPU, on a simulated GPU and on a real one where there is one.
+#include "kernels/cuda/cuda_backend.h"
+
+#include <set>
+
+#include "gtest/gtest.h"
+#include "kernels/cuda/buffer.h"
+#include "kernels/optimize/kmedoids/costs.h"
+#include "kernels/optimize/search.h"
+#include "tests/kernels/cpu/random_tile.h"
+#include "tests/kernels/cuda/simulated_gpu.h"
+#include "tests/kernels/optimize/kmedoids_cases.h"
+
+namespace crossjoin::cuda {
+namespace {
+
+constexpr Batching kSmall{.chunk_bytes = 3000, .panel_rows = 100, .survivors = 1};
+
+class Parity : public testing::TestWithParam<std::string> {
+ protected:
+  void SetUp() override {
+    std::unique_ptr<Gpu> gpu = std::make_unique<SimulatedGpu>(simulation_);
+    if (GetParam() == "Real") {
+      std::string reason;
+      std::vector<std::unique_ptr<Gpu>> gpus = OpenGpus(reason);
+      if (gpus.empty()) GTEST_SKIP() << "no real GPU: " << reason;
+      gpu = std::move(gpus[0]);
+    }
+    gpu_ = gpu.get();
+    backend_ = std::make_unique<CudaBackend>(std::move(gpu), kSmall);
+  }
+
+  Simulation simulation_;
+  Gpu* gpu_ = nullptr;
+  std::unique_ptr<CudaBackend> backend_;
+};
+
+TEST_P(Parity, ExpandsTilesToTheHostAndOnTheDevice) {
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 150; ++trial) {
+    RandomTile sample(random);
+    TileBatch batch;
+    TileBatcher batcher(1 << 30,
+                        [&](TileBatch whole) { return (batch = std::move(whole)).rows > 0; });
+    std::vector<uint8_t> expected;
+    for (int tiles = 1 + trial % 5; tiles > 0;
+         --tiles, sample.tile.rows = 1 + sample.tile.rows / 2) {
+      batcher.Take(sample.tile);
+      for (const uint8_t byte : sample.Rows()) expected.push_back(byte);
+      ++sample.left[1];
+    }
+    batcher.Flush();
+    std::vector<uint8_t> rows(expected.size());
+    ASSERT_TRUE(backend_->Expand(batch, rows.data()).ok());
+    ASSERT_EQ(rows, expected) << trial;
+
+    Buffer<uint8_t> callers(*gpu_);
+    std::fill(rows.begin(), rows.end(), 0);
+    ASSERT_TRUE(callers.Reserve(rows.size()).ok() &&
+                backend_->ExpandOnDevice(batch, callers.get()).ok() &&
+                callers.Download(rows.data(), rows.size()).ok());
+    ASSERT_EQ(rows, expected) << trial;
+  }
+}
+
+TEST_P(Parity, DistancesAndSavingsHaveTheSameBits) {
+  std::mt19937 random(2);
+  for (int trial = 0; trial < 30; ++trial) {
+    const kmedoids::Input input = kmedoids::AwkwardInput(random, trial % 10 == 0 ? 400 : 40, 1);
+    const kmedoids::Selection all = kmedoids::Selection::All(input);
+    const kmedoids::Costs costs(input, all);
+    if (!costs.view().has_value()) continue;
+    std::vector<AlignedVector<double>> results;
+    for (Backend* backend : {&CpuBackend(), static_cast<Backend*>(backend_.get())}) {
+      AlignedVector<double>& numbers =
+          results.emplace_back(costs.candidates() * (costs.padded_points() + 1));
+      ASSERT_TRUE(backend->Distances(*costs.view(), all.candidates, numbers.data()).ok());
+      ASSERT_TRUE(backend
+                      ->Savings(*costs.view(), all.candidates, numbers.data(),
+                                &numbers[costs.candidates() * costs.padded_points()])
+                      .ok());
+    }
+    ASSERT_TRUE(results[0] == results[1]) << trial;
+  }
+}
+
+TEST_P(Parity, FindsTheSameSurvivorsWithTheLeastFirst) {
+  std::mt19937 random(3);
+  for (const uint32_t candidates : {2, 65, 140}) {
+    const size_t length = kLevelBlock * (1 + candidates % 3);
+    AlignedVector<Level> levels(candidates * length);
+    for (Level& level : levels) level = random() % 64;
+    std::vector<int64_t> rebates(candidates);
+    for (int64_t& rebate : rebates) rebate = static_cast<int64_t>(random() % 50);
+    std::vector<uint32_t> items(candidates - 1);
+    std::iota(items.begin(), items.end(), 0);
+    std::vector<std::set<std::tuple<int64_t, uint32_t, uint32_t>>> sets;
+    for (Backend* backend : {&CpuBackend(), static_cast<Backend*>(backend_.get())}) {
+      std::vector<Survivor> survivors;
+      const int64_t threshold = std::ssize(levels) / candidates * (candidates == 2 ? 64 : 19);
+      ASSERT_TRUE(backend
+                      ->Filter({NewDataId(), length, levels.data(), rebates},
+                               {items.size(), 1, items.data()}, threshold, survivors)
+                      .ok());
+      sets.emplace_back();
+      for (const auto& [score, prefix, last] : survivors)
+        ASSERT_TRUE(sets.back().emplace(score, prefix, last).second);
+      ASSERT_EQ(survivors.at(0).score, std::get<0>(*sets.back().begin()));
+    }
+    ASSERT_EQ(sets[0], sets[1]);
+  }
+}
+
+TEST_P(Parity, SolvesKMedoidsToTheSameMedoids) {
+  std::mt19937 random(4);
+  for (int trial = 0; trial < 24; ++trial) {
+    kmedoids::Input input = kmedoids::AwkwardInput(random, trial % 2 == 0 ? 10 : 50, 4);
+    input.method = trial % 2 == 0 ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded;
+    MemoryBudget budget(1 << 30);
+    MemoryLease memory(budget);
+    const auto problem = kmedoids::KMedoids::Create(input, {memory}).value();
+    ASSERT_EQ(SolveHere(*problem, {.device = backend_.get()})->best(), SolveHere(*problem)->best())
+        << trial;
+  }
+}
+
+TEST_P(Parity, PassesTheCheckAtStartUp) { EXPECT_EQ(CheckAgainstCpu(*backend_), absl::OkStatus()); }
+
+INSTANTIATE_TEST_SUITE_P(Gpu, Parity, testing::Values("Simulated", "Real"),
+                         [](const auto& kind) { return kind.param; });
+
+TEST(CudaBackend, SurvivesTheFailureOfEveryCall) {
+  Simulation simulation;
+  int failures = 0;
+  for (bool failed = true; failed; failures += failed ? 1 : 0) {
+    CudaBackend backend(std::make_unique<SimulatedGpu>(simulation));
+    simulation.calls_until_failure = failures;
+    const absl::Status status = CheckAgainstCpu(backend);
+    failed = simulation.calls_until_failure < 0;
+    ASSERT_EQ(status.code(), failed ? absl::StatusCode::kAborted : absl::StatusCode::kOk);
+    if (!failed) break;
+    ASSERT_EQ(simulation.allocations, 0);
+    if (failures % 8 == 0) {
+      ASSERT_TRUE(CheckAgainstCpu(backend).ok());
+    }
+  }
+  EXPECT_GT(failures, 40);
+  EXPECT_EQ(simulation.allocations, 0);
+}
+
+TEST(CudaBackend, KeepsThePointsOnTheDevice) {
+  Simulation simulation;
+  CudaBackend backend(std::make_unique<SimulatedGpu>(simulation));
+  const kmedoids::Input input{{16, 100, std::vector<double>(1600, 1)}};
+  const kmedoids::Costs costs(input, kmedoids::Selection::All(input));
+  const AlignedVector<double> prices(16, 1.0);
+  double saving = 0;
+  ASSERT_TRUE(backend.Savings(*costs.view(), {0}, prices.data(), &saving).ok());
+  simulation.copied_bytes = 0;
+  ASSERT_TRUE(backend.Savings(*costs.view(), {1}, prices.data(), &saving).ok());
+  EXPECT_EQ(saving, 16);
+  EXPECT_LT(simulation.copied_bytes, 200);
+}
+
+TEST(SimulatedGrid, ExposesAMissingBarrier) {
+  SimulatedBlock block;
+  std::iota(block.threads.begin(), block.threads.end(), 0);
+  std::array<uint32_t, kThreads + 1> chain{};
+  block.Phase([&](uint32_t thread) { chain[thread + 1] = chain[thread] + 1; });
+  EXPECT_NE(chain.back(), kThreads);
+}
+
+}  // namespace
+}  // namespace crossjoin::cuda

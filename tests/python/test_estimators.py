@@ -1,0 +1,64 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+from sklearn.utils.estimator_checks import check_estimator
+
+import crossjoin
+from harness import lines
+
+POINTS = np.random.default_rng(0).normal(size=(25, 2))
+
+# The reasons are in docs/python.md.
+EXEMPT = {
+    "check_sample_weight_equivalence_on_dense_data": "a row of zero weight is still a candidate"
+}
+
+
+@pytest.mark.parametrize(
+    ("estimator", "exempt"),
+    [
+        (crossjoin.KMedoids(), EXEMPT),
+        (crossjoin.TreeClassifier(), {}),
+        (crossjoin.LinearClassifier(time_limit=0.5), {}),
+    ],
+)
+def test_scikit_learns_checks(estimator, exempt):
+    results = check_estimator(estimator, expected_failed_checks=exempt, on_skip=None)
+    assert sum(each["status"] == "passed" for each in results) > 40
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed", lambda a, b: np.linalg.norm(a - b)])
+def test_kmedoids_is_optimal_and_consistent(metric):
+    distances, weights = cdist(POINTS, POINTS), np.arange(25) % 3
+    data = pd.DataFrame(distances if metric == "precomputed" else POINTS)
+    model = crossjoin.KMedoids(3, metric=metric).fit(data, sample_weight=weights)
+    best = min(weights @ distances[:, s].min(axis=1) for s in itertools.combinations(range(25), 3))
+    assert (model.status_, model.inertia_, model.lower_bound_) == (
+        "optimal",
+        pytest.approx(best),
+        pytest.approx(best),
+    )
+    assert np.allclose(model.transform(data), distances[:, model.medoid_indices_])
+    assert np.array_equal(model.predict(data), model.labels_)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        crossjoin.LinearClassifier(2),
+        crossjoin.MaxoutClassifier(),
+        crossjoin.TreeClassifier(max_splits=2, rules="hyperplane"),
+    ],
+)
+def test_saved_models_predict_alike_everywhere(model, tmp_path):
+    frame = pd.DataFrame(POINTS, columns=["u", "v"])
+    labels = np.where(np.sin(5 * POINTS.sum(axis=1)) > 0, "up", "down")
+    predicted = model.fit(frame, labels).predict(frame)
+    assert (model.status_, model.errors_) == ("optimal", (predicted != labels).sum())
+    model.save(tmp_path / "model.json")
+    frame.to_csv(tmp_path / "points.csv")
+    assert np.array_equal(crossjoin.load_model(tmp_path / "model.json").predict(frame), predicted)
+    assert lines("predict", tmp_path / "model.json", tmp_path / "points.csv") == predicted.tolist()
