@@ -16,10 +16,12 @@
 #define CJ_PASTE(a, b) CJ_PASTE_AGAIN(a, b)
 
 // Expands to several statements, so it needs braces under an `if`.
+// NOLINTBEGIN(bugprone-macro-parentheses): the target may be a declaration.
 #define CJ_ASSIGN_OR_RETURN(target, expression)                                           \
   auto CJ_PASTE(cj_result, __LINE__) = (expression);                                      \
   if (!CJ_PASTE(cj_result, __LINE__).ok()) return CJ_PASTE(cj_result, __LINE__).status(); \
   target = *std::move(CJ_PASTE(cj_result, __LINE__))
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace crossjoin {
 

@@ -87,7 +87,8 @@ void FactorEncoder::Encode(const TileBatch& batch, v1::Block& block) {
 }
 
 absl::Status FactorDecoder::AddTable(const v1::Table& message, RowShape shape) {
-  if ((table_bytes_ += ChargeFor(message)) > kMaxTableBytes) return Malformed("too many tables");
+  table_bytes_ += ChargeFor(message);
+  if (table_bytes_ > kMaxTableBytes) return Malformed("too many tables");
   const std::shared_ptr<Table> table = MakeTable(shape, message.rows());
   const bool has_picks = !message.picks().empty();
   const bool has_offsets = !message.offsets().empty();

@@ -23,7 +23,8 @@ bool BlockFiller::Take(const Tile& tile) {
     Expand(part, buffer_.data() + rows_ * shape_.row_bytes());
     rest.first += part.rows;
     rest.rows -= part.rows;
-    if ((rows_ += part.rows) == capacity_ && !Flush()) return false;
+    rows_ += part.rows;
+    if (rows_ == capacity_ && !Flush()) return false;
   }
   return true;
 }

@@ -77,7 +77,8 @@ absl::Status Space::CountLayers() {
     layers_.push_back({ShapeOf(k), {count_, count_ + rows}});
     count_ += rows;
     if (Digits(count_) > kMaxDigits) return TooManyDigits();
-    if ((digits += Digits(count_)) > kMaxTotalDigits) {
+    digits += Digits(count_);
+    if (digits > kMaxTotalDigits) {
       return Invalid("the counts of these sizes have more than ", kMaxTotalDigits,
                      " digits in all; ask for fewer sizes");
     }

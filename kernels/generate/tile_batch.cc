@@ -57,7 +57,8 @@ bool TileBatcher::Take(const Tile& tile) {
     batch_.lefts.insert(batch_.lefts.end(), tile.left, tile.left + table.left_bytes());
     factor_bytes_ += tile_bytes;
     taken += rows;
-    if ((batch_.rows += rows) == capacity_ && !Flush()) return false;
+    batch_.rows += rows;
+    if (batch_.rows == capacity_ && !Flush()) return false;
   }
   return true;
 }

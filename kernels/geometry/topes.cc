@@ -35,7 +35,8 @@ class TopeFinder {
       smaller.reserve(zeros.size());
       for (const uint32_t zero : zeros) smaller.push_back(members[zero]);
       const absl::StatusOr<const TopeSet*> around = Of(smaller, flat.rank() - 1);
-      if (!(status = around.status()).ok()) return false;
+      status = around.status();
+      if (!status.ok()) return false;
       Signs tope = edge;
       for (const Signs& turn : **around) {
         for (size_t z = 0; z < zeros.size(); ++z) tope[zeros[z]] = turn[z];

@@ -25,7 +25,8 @@ double StoreRows(const void* row, uint64_t most, const Next& next) {
       if (!next()) return static_cast<double>(rows + i + 1);
     }
     Escape(begin);
-    if ((rows += kBufferBytes / RowBytes) >= most) return static_cast<double>(rows);
+    rows += kBufferBytes / RowBytes;
+    if (rows >= most) return static_cast<double>(rows);
   }
 }
 

@@ -25,7 +25,8 @@ class RawTcp {
     if (bind(listener, Address(), size) != 0 || listen(listener, 1) != 0 ||
         getsockname(listener, Address(), &size) != 0)
       std::abort();
-    if ((child_ = fork()) != 0) return;
+    child_ = fork();
+    if (child_ != 0) return;
     alarm(600);
     for (int peer = 0; (peer = accept(listener, nullptr, nullptr)) >= 0; close(peer)) {
       for (int i = 0; i < 2000 && write(peer, buffer_.data(), kChunk) > 0;) ++i;

@@ -7,7 +7,7 @@
 namespace crossjoin {
 
 inline std::string Mutate(std::string bytes, std::mt19937& random) {
-  const std::string likely("\0\1\x7F\x80\xFF\"\n\r\t ,;.-e019#:", 21);
+  const std::string likely("\0\1\x7F\x80\xFF\"\n\r\t ,;.-e019#:", 20);
   for (unsigned edits = 1 + random() % 3; edits > 0 && !bytes.empty(); --edits) {
     const size_t at = random() % bytes.size();
     const char byte =

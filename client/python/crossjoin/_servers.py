@@ -35,9 +35,8 @@ class Remote:
     reconnect: float = 30
 
     def _connect(self) -> _native.Connection:
-        ca, cert, key, token = map(
-            os.fspath, (self.tls_ca, self.tls_cert, self.tls_key, self.token_file)
-        )
+        files = (self.tls_ca, self.tls_cert, self.tls_key, self.token_file)
+        ca, cert, key, token = (os.fspath(file) for file in files)
         return _native.Connection.remote(
             self.address, self.tls, ca, cert, key, self.tls_name, token, self.reconnect
         )

@@ -34,8 +34,8 @@ class Cells final : public RowFilter {
           return rows.Add(row.data());
         },
         [&] {
-          return ++corners % kCornersPerReport != 0 ||
-                 (!stop() && rows.Reach(range.begin + corners));
+          ++corners;
+          return corners % kCornersPerReport != 0 || (!stop() && rows.Reach(range.begin + corners));
         },
         stop));
     return rows.Flush() ? absl::OkStatus() : absl::CancelledError("the cells were cancelled");

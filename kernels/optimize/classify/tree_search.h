@@ -118,7 +118,8 @@ class TreeSearch {
     const uint32_t rule = rules_.RuleAt(subset, interval.chain, *cut);
     const auto [below, above] =
         SolveSides(subset, rule, limits.Sides(interval.splits_below), best.errors);
-    if ((stopped_ = stop_())) return intervals.push_back(interval);
+    stopped_ = stop_();
+    if (stopped_) return intervals.push_back(interval);
     if (below.errors + above.errors < best.errors) {
       best = {below.errors + above.errors, {rule}};
       best.rules.insert(best.rules.end(), below.rules.begin(), below.rules.end());

@@ -49,10 +49,9 @@ absl::StatusOr<SubsetScan::Outcome> SubsetScan::Scan(const RankRange& range, Inc
   const auto scan_panel = [&](const RowBlock& block) {
     block.Widen(items);
     const Prefixes panel{block.rows, block.shape.columns, items.data()};
-    if (context.stop() ||
-        !(status = backend.Filter(filter_.view(), panel, filter_.Threshold(best.cost), survivors))
-             .ok())
-      return false;
+    if (context.stop()) return false;
+    status = backend.Filter(filter_.view(), panel, filter_.Threshold(best.cost), survivors);
+    if (!status.ok()) return false;
     for (const Survivor& survivor : survivors) {
       if (survivor.score > filter_.Threshold(best.cost)) continue;
       if (context.stop()) return false;
