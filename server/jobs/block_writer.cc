@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "absl/time/clock.h"
+
 namespace crossjoin {
 
 size_t BlockWriter::Window(const Runtime& runtime) {
@@ -37,7 +39,7 @@ bool BlockWriter::Write(TileBatch batch, const Position& from, const Position& t
     return Send(std::move(response));
   }
   expansions_.Push({std::move(batch), std::move(response)});
-  if (expansions_.size() > 1) shift_.Wake();
+  if (needs_help_) shift_.Wake();
   return expansions_.size() <= Window(runtime_) || WriteOldest();
 }
 
@@ -74,12 +76,17 @@ bool BlockWriter::ExpandOne() {
 
 // When the pool is busy with other jobs, the stream goes on with its own thread.
 bool BlockWriter::WriteOldest() {
+  const absl::Time began = absl::Now();
   std::optional<Response> response;
   while (!response.has_value()) {
     if (expansions_.oldest_is_unclaimed()) ExpandOne();
     response = expansions_.Collect(absl::Milliseconds(10));
   }
-  return Send(*std::move(response));
+  const absl::Time expanded = absl::Now();
+  const bool sent = Send(*std::move(response));
+  // Where the wire is the slower, other threads would only take processors from it.
+  needs_help_ = expanded - began > absl::Now() - expanded;
+  return sent;
 }
 
 bool BlockWriter::Send(Response response) {

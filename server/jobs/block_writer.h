@@ -49,6 +49,7 @@ class BlockWriter {
   const Output& output_;
   std::atomic<Device*> device_;  // null for the CPU
   FactorEncoder encoder_;
+  bool needs_help_ = false;
   std::vector<Response> spares_;  // reused, since fresh pages cost more than filling them
   Conveyor<Expansion, Response> expansions_;
   Shift shift_;  // last, so that its steps end first

@@ -134,7 +134,7 @@ def test_a_range_of_k_has_silhouettes(write, tmp_path):
     assert [each["k"] for each in found["results"]] == [2, 3, 4, 5]
     for each in found["results"]:
         assert each["silhouette"] == pytest.approx(silhouette_score(POINTS, each["labels"]))
-    assert ElementTree.parse(tmp_path / "k.svg").find("{*}polyline") is not None
+    assert ElementTree.parse(tmp_path / "k.svg").find(".//{*}polyline") is not None
 
 
 @pytest.mark.parametrize("bad", ["NaN", "inf", "1e200", "1,2"])

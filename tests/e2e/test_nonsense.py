@@ -18,12 +18,11 @@ SPACES = [
     {"combinations": {"n": 5, "k": 3, "max_k": 2}},
     {"combinations": {"n": 5, "k": 2, "order": 99}},
     {"combinations": {"n": 5, "k": 2, "copies": [1]}},
-    {"combinations": {"n": 2, "k": 60_000, "copies": [HUGE, HUGE], "repeat": True}},
+    {"combinations": {"n": 2, "k": HUGE, "copies": [HUGE, HUGE]}},
     {"combinations": {"n": 2, "k": 1, "sums": {"weights": ["1e999999999", "nan"]}}},
     {"combinations": {"n": HUGE, "k": 1, "sums": {"weights": ["1"]}}},
     {"permutations": {"n": 60_000, "k": 60_000}},
     {"product": {"lengths": [HUGE] * 100_000}},
-    {"nested": {"n": HUGE, "k": 2, "d": [30]}},
     {"nested": {"n": 5, "k": 2, "d": [HUGE]}},
     {"nested": {"n": 5, "k": 2}},
     {"cells": {"hyperplanes": {"columns": HUGE, "values": ["1"]}}},
@@ -60,6 +59,7 @@ CALLS = [
     ("Rank", {"space": SMALL, "row": [1] * 10**6}),
     ("Enumerate", {"space": SMALL, "begin": "9" * 10**6}),
     ("Enumerate", {"space": SMALL, "begin": "-1"}),
+    ("Enumerate", {"space": {"nested": {"n": HUGE, "k": 2, "d": [30]}}}),
     ("Enumerate", {"space": {"combinations": {"n": 300, "k": 20}}, "sample": {"rows": 2**63}}),
     ("Solve", {"problem": EASY, "gap": float("nan")}),
     ("Solve", {"problem": EASY, "time_limit_seconds": -1}),
@@ -90,7 +90,7 @@ def capped():
 
 def test_each_is_refused(capped, stock):
     codes = [(stock.code(capped[1], *call, timeout=20), str(call)[:150]) for call in CALLS]
-    assert [each for each in codes if each[0] not in REFUSALS] == []
+    assert not [each for each in codes if each[0] not in REFUSALS]
 
 
 def test_a_worker_refuses_them_as_jobs(capped, stock):

@@ -30,7 +30,7 @@ def test_on_a_local_cluster_that_loses_a_worker(monkeypatch):
     ):
         costs = np.random.default_rng(1).integers(0, 100, (72, 72))
         expected = crossjoin.kmedoids(costs, 7, metric="precomputed")
-        victims = [ray.get(ray.remote(os.getpid).remote())]
+        victims = [ray.get(ray.remote(lambda: os.getpid()).remote())]
 
         def kill_once(progress):
             if victims and progress.bound is not None and progress.seconds > 0.5:
