@@ -13,8 +13,11 @@ namespace {
 // and still reaches every thread. It widens as it proves large, until it can feed a cluster.
 size_t WindowAfter(uint64_t merged) { return std::clamp<uint64_t>(merged / 4, 16, 4096); }
 
+// The last doublings come late, when a shard of seconds is small beside the work already done.
 uint64_t BudgetAfter(uint64_t merged) {
-  return Search::kMaxBudget >> (4 - std::min<uint64_t>(4, merged / 12));
+  const uint64_t doublings =
+      std::min<uint64_t>(4, merged / 12) + std::min<uint64_t>(3, merged / 512);
+  return Search::kMaxBudget >> (7 - doublings);
 }
 
 size_t BytesOf(const Subtree& subtree) { return 2 * sizeof subtree + subtree.state.size(); }

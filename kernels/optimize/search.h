@@ -32,7 +32,7 @@ class Search {
  public:
   // The subtrees stay near this size: past it, the search finishes small ones first.
   static constexpr size_t kOpenBytes = size_t{128} << 20;
-  static constexpr uint64_t kMaxBudget = 400'000'000;
+  static constexpr uint64_t kMaxBudget = 3'200'000'000;
 
   explicit Search(const Problem& problem) : Search(problem, {.open = {{}}}) {}
   Search(const Problem& problem, Checkpoint checkpoint);

@@ -31,10 +31,9 @@ def workers():
         "ratio",
         "ms a shard: worker",
         "coordinator",
-        "workers it could feed",
     )
     with tempfile.NamedTemporaryFile(suffix=".npy") as costs:
-        np.save(costs.name, np.random.default_rng(1).integers(0, 100, (110, 110)))
+        np.save(costs.name, np.random.default_rng(1).integers(0, 100, (116, 116)))
         jobs = {
             "exhaustive Yeast, K=3": [
                 DATA / "kmedoids/Yeast.csv",
@@ -43,7 +42,7 @@ def workers():
                 "--method",
                 "exhaustive",
             ],
-            "proof, 110×110 random costs, K=8": [costs.name, "-k", 8, "--metric", "precomputed"],
+            "proof, 116×116 random costs, K=8": [costs.name, "-k", 8, "--metric", "precomputed"],
         }
         for name, args in jobs.items():
             one = on_workers(1, args)[0]
@@ -55,8 +54,7 @@ def workers():
                 one["wall"],
                 two["wall"],
                 one["wall"] / two["wall"],
-                *per_shard,
-                working / feeding,
+                *per_shard
             )
 
 

@@ -32,7 +32,7 @@ def solve_set(each, *args):
 def exhaustive():
     sets = list(paper_rows(3, 1484))
     native(
-        "exhaustive", *(DATA / f"kmedoids/{name}.csv" for name in ("LM", "WDG", "Energy", "Yeast"))
+        "exhaustive", *(DATA / f"kmedoids/{name}.csv" for name in ("LM", "Energy", "SGC"))
     )
     walls = {each["name"]: solve_set(each, "--method", "exhaustive")["wall"] for each, _ in sets}
     yeast = next(each for each, _ in sets if each["name"] == "Yeast")
@@ -56,8 +56,9 @@ def paper():
 
 
 def race_fasterpam(each, points):
-    def heuristic(seed):
-        return kmedoids.fasterpam(cdist(points, points, "sqeuclidean"), 3, random_state=seed).loss
+    def heuristic(seed):  # on one thread or two, whichever turns out faster
+        matrix = cdist(points, points, "sqeuclidean")
+        return kmedoids.fasterpam(matrix, 3, random_state=seed, n_cpu=1 + seed % 2).loss
 
     runs = [timed(lambda seed=seed: heuristic(seed)) for seed in range(5)]
     return (

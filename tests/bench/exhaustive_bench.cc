@@ -56,6 +56,20 @@ double Exhaustive(const Matrix& data) {
   return SolveHere(*problem)->work();
 }
 
+// How long a shard of the largest size takes, from the middle of a search at K=5.
+double FullShardSeconds(const Matrix& data) {
+  MemoryBudget budget(uint64_t{1} << 32);
+  MemoryLease memory(budget);
+  const auto problem =
+      kmedoids::KMedoids::Create({.data = data, .k = 5, .method = kmedoids::Method::kExhaustive},
+                                 {memory})
+          .value();
+  Shard shard{.budget = Search::kMaxBudget};
+  for (ShardResult result; (result = problem->Run(shard, {}).value()).work == 0;)
+    shard.subtree = result.open[result.open.size() / 2];
+  return 1 / BestRates({[&] { return problem->Run(shard, {}).ok() ? 1 : 0; }}, 1)[0];
+}
+
 }  // namespace
 }  // namespace crossjoin
 
@@ -77,4 +91,6 @@ int main(int argc, char** argv) {
     std::printf("| %s | %zu | %.1f | %.2f | %.0f |\n", std::filesystem::path(path).stem().c_str(),
                 data.rows, rates[0] * billions, rates[1] * billions, rates[0] / rates[1]);
   }
+  std::printf("\nA shard of full size takes %.1f s.\n",
+              crossjoin::FullShardSeconds(crossjoin::ReadCsv(argv[argc - 1])));
 }

@@ -63,7 +63,8 @@ std::vector<double> Bases(const CappedColumns& capped, absl::Span<const uint32_t
 }
 
 // Lanes for each point, at most one and a half on average. A point needs more than one if it is
-// dear under the reference, or very dear under an arbitrary set of the same size, as an outlier is.
+// dear under the reference, since four lanes share a saturating byte; or very dear under an
+// arbitrary set of the same size, as an outlier is.
 std::vector<uint32_t> Lanes(const std::vector<double>& reference_levels,
                             const std::vector<double>& arbitrary_levels) {
   const size_t points = reference_levels.size();
@@ -71,7 +72,7 @@ std::vector<uint32_t> Lanes(const std::vector<double>& reference_levels,
   for (double share = 0.25;; share /= 2) {
     size_t total = 0;
     for (size_t i = 0; i < points; ++i) {
-      const double wanted = std::max(1.5 * reference_levels[i], share * arbitrary_levels[i]);
+      const double wanted = std::max(4 * reference_levels[i], share * arbitrary_levels[i]);
       total += lanes[i] =
           1 + static_cast<uint32_t>(std::clamp<double>(wanted / kTopLevel, 0, points));
     }
