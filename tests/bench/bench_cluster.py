@@ -49,13 +49,7 @@ def workers():
             two, shards, feeding, working = on_workers(2, args)
             assert one["medoids"] == two["medoids"]
             per_shard = (1000 * working / shards, 1000 * feeding / shards)
-            row(
-                name,
-                one["wall"],
-                two["wall"],
-                one["wall"] / two["wall"],
-                *per_shard
-            )
+            row(name, one["wall"], two["wall"], one["wall"] / two["wall"], *per_shard)
 
 
 def clients():

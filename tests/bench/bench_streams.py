@@ -1,7 +1,6 @@
 """Generation: into a buffer, over the wire, as text, and into NumPy."""
 
 import collections
-import importlib.util
 import itertools
 import math
 import subprocess
@@ -46,13 +45,17 @@ def text():
 
 
 def torch_rate(k):
-    """torch.combinations makes all n^k rows first, so it gets the most items that fit 2 GB."""
-    if not importlib.util.find_spec("torch"):
-        return "not installed"
-    import torch
-
-    n = int((2e9 / 8) ** (1 / k))
-    return math.comb(n, k) / timed(lambda: torch.combinations(torch.arange(n), k))[0] / 1e6
+    """torch.combinations makes all n^k rows first, so it gets only as many items as fit in memory."""
+    n = int((1e8 / 8) ** (1 / k))
+    program = (
+        "import time, torch; began = time.perf_counter();"
+        f"rows = len(torch.combinations(torch.arange({n}), {k}));"
+        "print(rows / (time.perf_counter() - began))"
+    )
+    rate = float(
+        subprocess.check_output(["/usr/bin/python3", "-I", "-c", program])
+    )  # Debian's torch
+    return f"{rate / 1e6:.2g} at n={n}"
 
 
 def blocks_of(n, k):

@@ -9,7 +9,7 @@ from harness import ROOT, lines, solve
 STORED = ROOT / "tests/stored"
 ROWS = STORED / "rows.csv"
 CHECKPOINTS = {
-    "kmedoids": ["kmedoids", STORED / "costs.csv", "-k", 7, "--metric", "precomputed"],
+    "kmedoids": ["kmedoids", STORED / "costs.csv", "-k", 6, "--metric", "precomputed"],
     "exhaustive": [
         "kmedoids",
         STORED / "costs.csv",
