@@ -5,11 +5,11 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from measure import header, numbers, row, timed, whole
 
 import crossjoin
 from chaos import chaos
 from harness import DATA, Cluster, Server, cpu_seconds, process_field
+from measure import header, numbers, row, timed, whole
 
 
 def on_workers(count, args):

@@ -5,13 +5,13 @@ import tempfile
 
 import kmedoids
 import numpy as np
-from measure import header, native, numbers, row, timed, whole
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 import crossjoin
 from harness import DATA, optima
+from measure import header, native, numbers, row, timed, whole
 
 
 def paper_rows(k, most_points=math.inf):

@@ -1,12 +1,12 @@
 """Sums, knapsack and the classifiers."""
 
 import numpy as np
-from measure import header, numbers, row, timed, whole
 from pycontree import ConTree
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import crossjoin
 from harness import DATA, optima
+from measure import header, numbers, row, timed, whole
 
 
 def sums():

@@ -7,10 +7,10 @@ import subprocess
 import sys
 
 import numpy as np
-from measure import header, native, row, timed
 
 import crossjoin
 from harness import Server, command
+from measure import header, native, row, timed
 
 
 def generate():
@@ -47,6 +47,8 @@ def text():
 def torch_rate(k):
     """torch.combinations makes all n^k rows first, so it gets only as many items as fit in memory."""
     n = int((1e8 / 8) ** (1 / k))
+    if n < 2 * k:
+        return "does not fit"
     program = (
         "import time, torch; began = time.perf_counter();"
         f"rows = len(torch.combinations(torch.arange({n}), {k}));"

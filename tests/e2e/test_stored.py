@@ -8,29 +8,23 @@ from harness import ROOT, lines, solve
 
 STORED = ROOT / "tests/stored"
 ROWS = STORED / "rows.csv"
-CHECKPOINTS = {
-    "kmedoids": ["kmedoids", STORED / "costs.csv", "-k", 6, "--metric", "precomputed"],
-    "exhaustive": [
-        "kmedoids",
-        STORED / "costs.csv",
-        "-k",
-        5,
-        "--metric",
-        "precomputed",
-        "--method",
-        "exhaustive",
+COSTS = ["kmedoids", STORED / "costs.csv", "--metric", "precomputed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "cost", "bound"),
+    [
+        ("kmedoids", ["-k", 6], 623, 517),
+        ("exhaustive", ["-k", 5, "--method", "exhaustive"], 768, 0),
     ],
-}
-
-
-@pytest.mark.parametrize("name", CHECKPOINTS)
-def test_a_checkpoint_of_an_unfinished_solve(name, tmp_path):
-    path = shutil.copy(STORED / f"{name}-1.checkpoint", tmp_path)
-    args = CHECKPOINTS[name]
-    kept, fresh = (solve(*args, *more, "--time-limit", 0) for more in (["--checkpoint", path], []))
-    assert kept["cost"] < fresh["cost"]
-    resumed = solve(*args, "--checkpoint", path)
-    assert (resumed["status"], resumed["cost"]) == ("optimal", solve(*args)["cost"])
+)
+def test_a_checkpoint_of_an_unfinished_solve(name, flags, cost, bound, tmp_path):
+    args = [*COSTS, *flags, "--checkpoint", shutil.copy(STORED / f"{name}-1.checkpoint", tmp_path)]
+    kept = solve(*args, "--time-limit", 0)
+    assert kept["cost"] == cost
+    assert kept["lower_bound"] >= bound
+    resumed = solve(*args)
+    assert (resumed["status"], resumed["cost"]) == ("optimal", cost)
 
 
 @pytest.mark.parametrize("kind", ["linear", "maxout", "tree"])
