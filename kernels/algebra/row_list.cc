@@ -4,14 +4,21 @@
 
 namespace crossjoin {
 
-RowList CrossJoin(const RowList& left, const RowList& right) {
+RowList CrossJoin(RowList left, RowList right) {
+  if (left.is_unit()) return right;
+  if (right.is_unit()) return left;
   RowList joined{left.rows * right.rows, left.columns + right.columns, {}};
   joined.cells.resize(joined.rows * joined.columns);
-  uint32_t* out = joined.cells.data();
+  // Rows are short, so the long loop goes down a column.
+  const size_t width = joined.columns;
   for (size_t x = 0; x < left.rows; ++x) {
-    for (size_t y = 0; y < right.rows; ++y) {
-      for (size_t c = 0; c < left.columns; ++c) *out++ = left.row(x)[c];
-      for (size_t c = 0; c < right.columns; ++c) *out++ = right.row(y)[c];
+    uint32_t* const out = joined.cells.data() + x * right.rows * width;
+    for (size_t c = 0; c < left.columns; ++c) {
+      const uint32_t cell = left.row(x)[c];
+      for (size_t y = 0; y < right.rows; ++y) out[y * width + c] = cell;
+    }
+    for (size_t c = 0; c < right.columns; ++c) {
+      for (size_t y = 0; y < right.rows; ++y) out[y * width + left.columns + c] = right.row(y)[c];
     }
   }
   return joined;
@@ -38,13 +45,14 @@ RowList Interleave(const RowList& joined, Grades grades) {
   return result;
 }
 
-RowList Reverse(const RowList& list) {
-  RowList reversed{list.rows, list.columns, {}};
-  reversed.cells.reserve(list.cells.size());
-  for (size_t r = list.rows; r > 0; --r) {
-    reversed.cells.insert(reversed.cells.end(), list.row(r - 1), list.row(r));
+RowList Reverse(RowList list) {
+  for (size_t c = 0; c < list.columns; ++c) {
+    for (size_t r = 0; r < list.rows / 2; ++r) {
+      std::swap(list.cells[r * list.columns + c],
+                list.cells[(list.rows - 1 - r) * list.columns + c]);
+    }
   }
-  return reversed;
+  return list;
 }
 
 RowList GeneratorSemiring::Add(RowList sum, RowList term) {

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "kernels/algebra/convolve.h"
@@ -16,16 +17,17 @@ struct RowList {
   std::vector<uint32_t> cells;  // [rows][columns]
 
   const uint32_t* row(size_t index) const { return cells.data() + index * columns; }
+  bool is_unit() const { return rows == 1 && columns == 0; }
 };
 
 // [x ++ y | x <- left, y <- right]
-RowList CrossJoin(const RowList& left, const RowList& right);
+RowList CrossJoin(RowList left, RowList right);
 
 // Replaces each row by every interleaving of its last `grades.right` cells with the `grades.left`
 // cells before them, in the paper's order: rows that take from the left come first.
 RowList Interleave(const RowList& joined, Grades grades);
 
-RowList Reverse(const RowList& list);
+RowList Reverse(RowList list);
 
 struct GeneratorSemiring {
   using Value = RowList;
@@ -33,8 +35,10 @@ struct GeneratorSemiring {
 
   static RowList Zero() { return {}; }
   static RowList Add(RowList sum, RowList term);
-  RowList Multiply(const RowList& left, const RowList& right, Grades grades) const {
-    return ordered ? Interleave(CrossJoin(left, right), grades) : CrossJoin(left, right);
+  RowList Multiply(RowList left, RowList right, Grades grades) const {
+    RowList joined = CrossJoin(std::move(left), std::move(right));
+    if (!ordered || grades.left == 0 || grades.right == 0) return joined;
+    return Interleave(joined, grades);
   }
 };
 

@@ -19,8 +19,21 @@ RowList KeepSlots(RowList rows, uint32_t start, uint32_t end) {
   for (uint32_t slot = start + rows.columns; slot < end; ++slot, ++kept.columns) {
     kept.cells.push_back(slot << kSlotShift);
   }
-  if (kept.columns == 0) return rows;
-  return CrossJoin(rows, kept);
+  return CrossJoin(std::move(rows), std::move(kept));
+}
+
+// Calls `visit(cell, place)`, where places step through `out` by the given bytes.
+template <typename Visitor>
+void ForEachCell(const RowList& rows, uint8_t* out, size_t row_bytes, size_t slot_bytes,
+                 Visitor visit) {
+  const size_t columns = rows.columns;
+  const uint32_t* const end = rows.row(rows.rows);
+  for (size_t c = 0; c < columns; ++c) {
+    uint8_t* place = out + c * slot_bytes;
+    for (const uint32_t* row = rows.row(0); row != end; row += columns, place += row_bytes) {
+      visit(row[c], place);
+    }
+  }
 }
 
 }  // namespace
@@ -115,10 +128,44 @@ RowList TableCache::RowsOfDraw(const Segment& segment, uint32_t k, uint32_t orig
       GeneratorSemiring{census.ordered()}, k, census.Terms(halves, k),
       [&](uint32_t i) {
         RowList left = RowsOfDraw(halves.left, i, origin);
-        if (segment.split == Split::kReflected && (k - i) % 2 == 1) return Reverse(left);
+        if (segment.split == Split::kReflected && (k - i) % 2 == 1) return Reverse(std::move(left));
         return left;
       },
       [&](uint32_t j) { return RowsOfDraw(halves.right, j, origin); });
+}
+
+// Each cell that a draw made gains its item. `rows` starts at slot `start`, as `origins` does.
+void TableCache::WriteOffsets(const RowList& rows, uint32_t start, const Origins& origins,
+                              Table& table) {
+  table.offsets.resize(table.packed_bytes() + kPadding);
+  const auto write_with = [&](const auto& write) {
+    const std::optional<uint64_t>* const by_slot = origins.data();
+    ForEachCell(rows, &table.offsets[start * slot_bytes_], table.shape.row_bytes(), slot_bytes_,
+                [=](uint32_t cell, uint8_t* out) {
+                  const std::optional<uint64_t>& origin = by_slot[(cell >> kSlotShift) - start];
+                  if (origin.has_value()) write(*origin + (cell & kPositionMask), out);
+                });
+  };
+  if (recursion_.spelling != nullptr) {
+    return write_with([this](uint64_t item, uint8_t* out) { writer_.Write(item, 0, 1, out); });
+  }
+  WithCellType(slot_bytes_, [&]<typename Cell>(Cell /*zero*/) {
+    write_with([](uint64_t item, uint8_t* out) { StoreCell(item, out, sizeof(Cell)); });
+  });
+}
+
+// Each cell picks the slot that it derives from, in a palette of the slots from `window` on.
+void TableCache::WritePicks(const RowList& rows, uint32_t start, uint32_t window,
+                            Table& table) const {
+  const size_t bytes = slot_bytes_;
+  table.window = window * bytes;
+  table.palette_bytes = table.shape.row_bytes() - table.window;
+  table.picks.assign(table.packed_bytes() + kPadding, kNoPick);
+  for (size_t b = 0; b < bytes; ++b) {
+    ForEachCell(
+        rows, &table.picks[start * bytes + b], table.shape.row_bytes(), bytes,
+        [=](uint32_t cell, uint8_t* out) { *out = ((cell >> kSlotShift) - window) * bytes + b; });
+  }
 }
 
 std::shared_ptr<const Table> TableCache::Build(const Factor& list) {
@@ -130,7 +177,7 @@ std::shared_ptr<const Table> TableCache::Build(const Factor& list) {
   const uint32_t start = list.is_shuffle() ? window : std::min(window, list.draw.slot);
 
   RowList rows{1, 0, {}};
-  absl::flat_hash_map<uint32_t, uint64_t> origin_by_slot;
+  Origins origins(shape.size - start);
   for (const Factor* factor = &list; factor != nullptr; factor = factor->next) {
     if (factor->is_shuffle()) {
       const auto [grades, slot] = factor->shuffle;
@@ -139,40 +186,17 @@ std::shared_ptr<const Table> TableCache::Build(const Factor& list) {
       continue;
     }
     const Draw& draw = factor->draw;
-    const RowList drawn =
-        RowsOfDraw(draw.from, draw.k, (draw.slot << kSlotShift) - draw.from.first);
-    rows = CrossJoin(KeepSlots(std::move(rows), start, draw.slot),
-                     draw.reversed ? Reverse(drawn) : drawn);
-    origin_by_slot[draw.slot] = draw.from.first - (IsRelative(draw) ? AnchorOf(draw) : 0);
+    RowList drawn = RowsOfDraw(draw.from, draw.k, (draw.slot << kSlotShift) - draw.from.first);
+    if (draw.reversed) drawn = Reverse(std::move(drawn));
+    rows = CrossJoin(KeepSlots(std::move(rows), start, draw.slot), std::move(drawn));
+    origins[draw.slot - start] = draw.from.first - (IsRelative(draw) ? AnchorOf(draw) : 0);
   }
 
   const std::shared_ptr<Table> table = MakeTable(shape, rows.rows);
-  const auto for_each_cell = [&](const auto& visit) {
-    for (size_t r = 0; r < rows.rows; ++r) {
-      for (size_t c = 0; c < rows.columns; ++c) {
-        visit(rows.row(r)[c], r * shape.row_bytes() + (start + c) * slot_bytes_);
-      }
-    }
-  };
-  if (!origin_by_slot.empty()) {
-    std::vector<const uint64_t*> origins(rows.columns);
-    for (const auto& [slot, origin] : origin_by_slot) origins[slot - start] = &origin;
-    table->offsets.resize(table->packed_bytes() + kPadding);
-    for_each_cell([&](uint32_t cell, size_t at) {
-      const uint64_t* origin = origins[(cell >> kSlotShift) - start];
-      if (origin == nullptr) return;
-      writer_.Write(*origin + (cell & kPositionMask), 0, 1, &table->offsets[at]);
-    });
+  if (std::any_of(origins.begin(), origins.end(), [](auto origin) { return origin.has_value(); })) {
+    WriteOffsets(rows, start, origins, *table);
   }
-  if (window < shape.size) {
-    table->window = window * slot_bytes_;
-    table->palette_bytes = shape.row_bytes() - table->window;
-    table->picks.assign(table->packed_bytes() + kPadding, kNoPick);
-    for_each_cell([&](uint32_t cell, size_t at) {
-      std::iota(&table->picks[at], &table->picks[at + slot_bytes_],
-                ((cell >> kSlotShift) - window) * slot_bytes_);
-    });
-  }
+  if (window < shape.size) WritePicks(rows, start, window, *table);
   return table;
 }
 

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -26,12 +27,15 @@ class TableCache {
 
  private:
   using Key = std::vector<uint64_t>;
+  using Origins = std::vector<std::optional<uint64_t>>;  // of each slot that starts a draw
 
   bool IsRelative(const Draw& draw) const;
   uint64_t AnchorOf(const Draw& draw) const;
   void Find(const Factor& list);
   Draw Lengthen(const Factor& list) const;
   RowList RowsOfDraw(const Segment& segment, uint32_t k, uint32_t origin) const;
+  void WriteOffsets(const RowList& rows, uint32_t start, const Origins& origins, Table& table);
+  void WritePicks(const RowList& rows, uint32_t start, uint32_t window, Table& table) const;
   std::shared_ptr<const Table> Build(const Factor& list);
 
   const Recursion& recursion_;

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <string>
 
+#include "kernels/cpu/expand.h"
 #include "kernels/generate/block_filler.h"
 #include "kernels/generate/space.h"
 #include "tests/bench/row_loops.h"
@@ -13,7 +14,8 @@ namespace crossjoin {
 namespace {
 
 // A longer space is timed on its first bytes.
-constexpr uint64_t kMostBytes = uint64_t{5} << 30;
+constexpr uint64_t kMostBytes = uint64_t{2} << 30;
+constexpr int kRounds = 5;
 
 struct Case {
   std::string name;
@@ -107,26 +109,54 @@ double GslLoop(uint64_t n, uint32_t k, uint64_t most) {
   return static_cast<double>(rows);
 }
 
+double Memset(uint8_t* buffer, size_t size, uint64_t total) {
+  const uint64_t passes = total / size;
+  for (uint64_t pass = 0; pass < passes; ++pass) {
+    Escape(std::memset(buffer, static_cast<int>(pass), size));
+  }
+  return static_cast<double>(passes * size);
+}
+
+// The ceiling of every case: one large tile of 5-byte rows, again and again, with no walk.
+void MeasureKernel() {
+  const std::shared_ptr<Table> table = MakeTable({5, 5, 1}, 6001);
+  table->offsets.resize(table->packed_bytes() + kPadding);
+  const std::vector<uint8_t> left(5 + kPadding);
+  std::vector<uint8_t> buffer(kBufferBytes + kPadding);
+  const size_t tile_bytes = table->packed_bytes();
+  const auto expand = [&] {
+    size_t bytes = 0;
+    for (; bytes < kMostBytes; bytes += tile_bytes) {
+      Expand({table.get(), 0, table->rows, left.data()},
+             &buffer[bytes % (kBufferBytes / tile_bytes * tile_bytes)]);
+    }
+    return static_cast<double>(bytes);
+  };
+  const std::vector<double> rates =
+      BestRates({expand, [&] { return Memset(buffer.data(), kBufferBytes, kMostBytes); }}, kRounds);
+  std::printf("| the kernel alone | | %.1f | | %.0f%% | |\n", rates[0] / 1e9,
+              100 * rates[0] / rates[1]);
+}
+
 void Measure(const Case& each) {
   const Space space = Space::Create(each.spec).value();
   const size_t row_bytes = space.layers().front().shape.row_bytes();
   const uint64_t rows = Clamp(space.count(), kMostBytes / row_bytes);
   const uint64_t loop_rows = kMostBytes / 64 / row_bytes;
   const bool with_gsl = each.name.starts_with("C") && each.name.ends_with(" lex");
-  std::vector<uint8_t> buffer(kBufferBytes);
-  BlockFiller filler(kBufferBytes, [](const RowBlock& block) {
-    Escape(block.cells);
+  uint8_t* buffer = nullptr;
+  BlockFiller filler(kBufferBytes, [&](const RowBlock& block) {
+    Escape(buffer = const_cast<uint8_t*>(block.cells));
     return true;
   });
-  const std::vector<double> rates = BestRates({
-      [&] { return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0; },
-      [&] { return each.loop(loop_rows); },
-      [&] {
-        for (int i = 0; i < 500; ++i) Escape(std::memset(buffer.data(), i, buffer.size()));
-        return 500.0 * kBufferBytes;
+  const std::vector<double> rates = BestRates(
+      {
+          [&] { return space.Cut({0, rows}, filler).ok() && filler.Flush() ? rows : 0; },
+          [&] { return each.loop(loop_rows); },
+          [&] { return Memset(buffer, kBufferBytes / row_bytes * row_bytes, rows * row_bytes); },
+          [&] { return with_gsl ? GslLoop(each.spec.n, each.spec.max_k, loop_rows / 8) : 0; },
       },
-      [&] { return with_gsl ? GslLoop(each.spec.n, each.spec.max_k, loop_rows / 8) : 0; },
-  });
+      kRounds);
   const double bytes = rates[0] * static_cast<double>(row_bytes);
   std::printf("| %s | %.0f | %.1f | %.1f | %.0f%% | ", each.name.c_str(), rates[0] / 1e6,
               bytes / 1e9, rates[0] / rates[1], 100 * bytes / rates[2]);
@@ -144,4 +174,5 @@ int main(int argc, char** argv) {
   for (const crossjoin::Case& each : crossjoin::AllCases()) {
     if (argc < 2 || each.name.find(argv[1]) != std::string::npos) crossjoin::Measure(each);
   }
+  crossjoin::MeasureKernel();
 }
