@@ -37,6 +37,7 @@ struct LevelsView {
   size_t length;
   const Level* levels;  // [candidates][length]
   absl::Span<const int64_t> rebates;
+  size_t head = length;  // about how many levels rule out most sets
 };
 
 // Sets of candidates, each ascending, in colexicographic order.
@@ -47,13 +48,6 @@ struct Prefixes {
 
   absl::Span<const uint32_t> row(size_t index) const { return {items + index * width, width}; }
   uint32_t first_after(size_t index) const { return width == 0 ? 0 : row(index).back() + 1; }
-};
-
-// A prefix and a later candidate. Its score is at most its levels less its rebates.
-struct Survivor {
-  int64_t score;
-  uint32_t prefix;
-  uint32_t last;
 };
 
 // Thread-safe. A failure of the device is kAborted, and leaves the outputs unspecified.
@@ -77,7 +71,8 @@ class Backend {
   // How many prefixes make a good call to Filter.
   virtual size_t PanelRows() const = 0;
 
-  // Replaces `survivors` with every set whose score is at most `threshold`, the least first.
+  // Replaces `survivors` with every prefix and later candidate whose score is at most `threshold`,
+  // the least first. The score is the sum of their least levels, less their rebates.
   virtual absl::Status Filter(const LevelsView& levels, const Prefixes& prefixes, int64_t threshold,
                               std::vector<Survivor>& survivors) = 0;
 };

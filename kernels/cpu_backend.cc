@@ -8,9 +8,8 @@
 namespace crossjoin {
 namespace {
 
-// With a few thousand points, both operands of one product fit in the second-level cache.
+// With a few thousand points, a panel fits in the second-level cache.
 constexpr size_t kPanelRows = 64;
-constexpr size_t kRunCandidates = 64;
 
 // Writes each prefix's element-wise minimum. Neighbours mostly differ in their first item alone, so
 // the minimum of the others is kept in `shared`.
@@ -24,8 +23,9 @@ void TakeMinima(const LevelsView& levels, const Prefixes& prefixes, Level* share
     const absl::Span<const uint32_t> others = prefixes.row(row).subspan(1);
     if (row == 0 || others != prefixes.row(row - 1).subspan(1)) {
       std::fill_n(shared, length, kTopLevel);
-      for (const uint32_t item : others)
+      for (const uint32_t item : others) {
         Minimum(shared, levels.levels + item * length, length, shared);
+      }
     }
     Minimum(shared, levels.levels + prefixes.row(row)[0] * length, length, minima);
   }
@@ -40,23 +40,14 @@ void FilterPanel(const LevelsView& levels, const Prefixes& panel, uint32_t first
   for (size_t row = 0; row < panel.rows; ++row) {
     for (const uint32_t item : panel.row(row)) rebates[row] += levels.rebates[item];
   }
-  uint32_t sums[kPanelRows * kRunCandidates];
-  for (size_t run = panel.first_after(0); run < levels.rebates.size(); run += kRunCandidates) {
-    const size_t width = std::min(levels.rebates.size() - run, kRunCandidates);
-    MinPlus(minima.data(), RoundUp(panel.rows, kLeftTile), levels.levels + run * levels.length,
-            width, levels.length, sums);
-    const int64_t most_rebate =
-        *std::max_element(&levels.rebates[run], &levels.rebates[run] + width);
-    for (uint32_t row = 0; row < panel.rows; ++row) {
-      const int64_t hopeless = threshold + rebates[row] + most_rebate;
-      for (uint32_t last = std::max<size_t>(run, panel.first_after(row)); last < run + width;
-           ++last) {
-        const uint32_t sum = sums[row * width + last - run];
-        if (sum > hopeless) continue;
-        const int64_t score = sum - rebates[row] - levels.rebates[last];
-        if (score <= threshold) survivors.push_back({score, first_prefix + row, last});
-      }
-    }
+  const uint32_t first_last = panel.first_after(0);
+  std::vector<Survivor> pairs;
+  MinPlus({minima.data(), {rebates, panel.rows}},
+          {levels.levels + first_last * levels.length, levels.rebates.subspan(first_last)},
+          levels.length, levels.head, threshold, pairs);
+  for (const auto [score, row, offset] : pairs) {
+    const uint32_t last = first_last + offset;
+    if (last >= panel.first_after(row)) survivors.push_back({score, first_prefix + row, last});
   }
 }
 

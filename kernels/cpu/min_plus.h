@@ -3,6 +3,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
+
+#include "absl/types/span.h"
 
 namespace crossjoin {
 
@@ -13,15 +16,24 @@ inline constexpr Level kTopLevel = 255;
 // Rows are aligned to 64 bytes and their length is a multiple of this.
 inline constexpr size_t kLevelBlock = 64;
 
-// Left rows come in multiples of this.
-inline constexpr size_t kLeftTile = 4;
+struct LevelRows {
+  const Level* levels;                // [rows][length]
+  absl::Span<const int64_t> rebates;  // of each row
+};
 
-// sums[a][b] <= the sum over i of min(left[a][i], right[b][i])
+// score = (the sum over i of min(left[prefix][i], right[last][i])) - the rebates of both rows
+struct Survivor {
+  int64_t score;
+  uint32_t prefix;
+  uint32_t last;
+};
+
+// Appends every pair of a left and a right row whose score is at most `threshold`.
 //
-// Groups of up to four terms are first added within a byte, saturating, so the two are equal
-// unless some such group exceeds kTopLevel. `sums` is [left_rows][right_rows].
-void MinPlus(const Level* left, size_t left_rows, const Level* right, size_t right_rows,
-             size_t length, uint32_t* sums);
+// All pairs are summed over their first `head` levels, a multiple of kLevelBlock, and only those
+// still within the threshold go on. So `head` decides the time, and never the result.
+void MinPlus(LevelRows left, LevelRows right, size_t length, size_t head, int64_t threshold,
+             std::vector<Survivor>& survivors);
 
 // out[i] = min(a[i], b[i]); `out` may be `a`.
 void Minimum(const Level* a, const Level* b, size_t length, Level* out);

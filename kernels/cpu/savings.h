@@ -3,7 +3,9 @@
 // and the partial sums are folded in halves.
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <numeric>
 
 #include "absl/types/span.h"
 #include "kernels/cpu/aligned_vector.h"
@@ -34,6 +36,16 @@ class Blocked {
   size_t blocks_;
   AlignedVector<double> values_;
 };
+
+// Sums term(i) over the padded points, in independent lanes so that it vectorises.
+template <typename Term>
+double SumOver(size_t points, const Term& term) {
+  std::array<double, kPointBlock> lanes{};
+  for (size_t at = 0; at < points; at += kPointBlock) {
+    for (size_t i = 0; i < kPointBlock; ++i) lanes[i] += term(at + i);
+  }
+  return std::accumulate(lanes.begin(), lanes.end(), 0.0);
+}
 
 // The sum over points of max(0, prices[i] - costs[i]).
 double Saving(const Blocked& costs, const Blocked& prices);

@@ -31,7 +31,10 @@ def solve_set(each, *args):
 
 def exhaustive():
     sets = list(paper_rows(3, 1484))
-    native("exhaustive", *(DATA / f"kmedoids/{name}.csv" for name in ("LM", "Energy", "SGC")))
+    native(
+        "exhaustive",
+        *(DATA / f"kmedoids/{name}.csv" for name in ("LM", "Energy", "TR", "SGC", "Yeast")),
+    )
     walls = {each["name"]: solve_set(each, "--method", "exhaustive")["wall"] for each, _ in sets}
     yeast = next(each for each, _ in sets if each["name"] == "Yeast")
     one = solve_set(yeast, "--method", "exhaustive", "--threads", 1)["wall"]

@@ -19,8 +19,9 @@ Matrix ReadCsv(const char* path) {
   Matrix data;
   std::string line;
   for (std::getline(file, line); std::getline(file, line); ++data.rows) {
-    for (const absl::string_view cell : absl::StrSplit(line, ','))
+    for (const absl::string_view cell : absl::StrSplit(line, ',')) {
       data.values.push_back(std::stod(std::string(cell)));
+    }
   }
   data.columns = data.values.size() / data.rows;
   return data;
@@ -35,8 +36,9 @@ double ScalarLoop(const Matrix& distances) {
     for (size_t b = a + 1; b < n && sets * n < 400'000'000; ++b) {
       for (size_t c = b + 1; c < n; ++c, ++sets) {
         double cost = 0;
-        for (size_t i = 0; i < n; ++i)
+        for (size_t i = 0; i < n; ++i) {
           cost += std::min(std::min(distances.at(a, i), distances.at(b, i)), distances.at(c, i));
+        }
         best = std::min(best, cost);
       }
     }
@@ -45,28 +47,30 @@ double ScalarLoop(const Matrix& distances) {
   return static_cast<double>(sets);
 }
 
+struct ExhaustiveProblem {
+  ExhaustiveProblem(const Matrix& data, uint32_t k)
+      : problem(kmedoids::KMedoids::Create(
+                    {.data = data, .k = k, .method = kmedoids::Method::kExhaustive}, {memory})
+                    .value()) {}
+
+  MemoryBudget budget{uint64_t{1} << 32};
+  MemoryLease memory{budget};
+  std::unique_ptr<Problem> problem;
+};
+
 // From the points to the answer, distances and tables included.
 double Exhaustive(const Matrix& data) {
-  MemoryBudget budget(uint64_t{1} << 32);
-  MemoryLease memory(budget);
-  const auto problem =
-      kmedoids::KMedoids::Create({.data = data, .k = 3, .method = kmedoids::Method::kExhaustive},
-                                 {memory})
-          .value();
-  return SolveHere(*problem)->work();
+  return SolveHere(*ExhaustiveProblem(data, 3).problem)->work();
 }
 
 // How long a shard of the largest size takes, from the middle of a search at K=5.
 double FullShardSeconds(const Matrix& data) {
-  MemoryBudget budget(uint64_t{1} << 32);
-  MemoryLease memory(budget);
-  const auto problem =
-      kmedoids::KMedoids::Create({.data = data, .k = 5, .method = kmedoids::Method::kExhaustive},
-                                 {memory})
-          .value();
+  const ExhaustiveProblem made(data, 5);
+  const Problem* const problem = made.problem.get();
   Shard shard{.budget = Search::kMaxBudget};
-  for (ShardResult result; (result = problem->Run(shard, {}).value()).work == 0;)
+  for (ShardResult result; (result = problem->Run(shard, {}).value()).work == 0;) {
     shard.subtree = result.open[result.open.size() / 2];
+  }
   return 1 / BestRates({[&] { return problem->Run(shard, {}).ok() ? 1 : 0; }}, 1)[0];
 }
 
@@ -77,7 +81,7 @@ int main(int argc, char** argv) {
   using crossjoin::Matrix;
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
   std::printf(
-      "| data | points | G point evaluations/s | scalar loop | ratio |\n|---|--:|--:|--:|--:|\n");
+      "| data | points | G sets × points/s | scalar loop | ratio |\n|---|--:|--:|--:|--:|\n");
   for (const char* path : absl::MakeSpan(argv, argc).subspan(1)) {
     const Matrix data = crossjoin::ReadCsv(path);
     const Matrix distances =
@@ -86,7 +90,7 @@ int main(int argc, char** argv) {
     const std::vector<double> rates =
         crossjoin::BestRates({[&] { return crossjoin::Exhaustive(data); },
                               [&] { return crossjoin::ScalarLoop(distances); }},
-                             data.rows > 1000 ? 1 : 2);
+                             data.rows > 900 ? 2 : 5);
     const double billions = static_cast<double>(data.rows) / 1e9;
     std::printf("| %s | %zu | %.1f | %.2f | %.0f |\n", std::filesystem::path(path).stem().c_str(),
                 data.rows, rates[0] * billions, rates[1] * billions, rates[0] / rates[1]);

@@ -1,9 +1,7 @@
 #include "kernels/optimize/kmedoids/ascent.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace crossjoin::kmedoids {
@@ -20,16 +18,6 @@ constexpr int kSetbacksToSlowDown = 5;
 // The weight of a new subgradient in the running average.
 constexpr double kLeastMix = 0.01;
 constexpr double kMostMix = 0.1;
-
-// Sums term(i) over the padded points, in independent lanes so that it vectorises.
-template <typename Term>
-double SumOver(size_t points, const Term& term) {
-  std::array<double, kPointBlock> lanes{};
-  for (size_t at = 0; at < points; at += kPointBlock) {
-    for (size_t i = 0; i < kPointBlock; ++i) lanes[i] += term(at + i);
-  }
-  return std::accumulate(lanes.begin(), lanes.end(), 0.0);
-}
 
 }  // namespace
 

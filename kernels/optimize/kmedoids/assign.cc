@@ -85,8 +85,9 @@ double Silhouette(const Input& input, const Clustering& clustering, const StopCh
       const double others = masses[own] - costs.weight(j);
       double outside = kInfinity;
       for (size_t label = 0; label < k; ++label) {
-        if (label != own && masses[label] > 0)
+        if (label != own && masses[label] > 0) {
           outside = std::min(outside, sums[label] / masses[label]);
+        }
       }
       if (others <= 0 || outside == kInfinity) continue;
       const double inside = sums[own] / others;

@@ -105,8 +105,9 @@ std::array<Node, 2> Branch(const Node& node, const ColumnCache& columns, const A
   without.candidates.clear();
   for (size_t j = 0; j < inside.size(); ++j) {
     if (!inside[j]) without.candidates.push_back(node.candidates[j]);
-    if (node.candidates[j].group == old_group)
+    if (node.candidates[j].group == old_group) {
       with.candidates[j].group = inside[j] ? group : kNoGroup;
+    }
   }
   for (Node& child : children) {
     ++child.depth;

@@ -20,7 +20,7 @@ constexpr uint64_t kScanCacheBytes = 128 << 20;
 uint64_t ScanBytes(const Input& input, int threads) {
   const size_t points = input.data.rows;
   return 3 * input.data.values.size() * sizeof(double) +
-         LevelFilter::MemoryBytes(points, CandidatesOf(input) + size_t{80} * threads) +
+         LevelFilter::MemoryBytes(points, CandidatesOf(input) + size_t{130} * threads) +
          ColumnCache::ColumnBytes(points) * (input.k + 10 + 2 * threads);
 }
 
@@ -66,7 +66,7 @@ class Exhaustive final : public KMedoids {
   double TotalWork() const override { return sets_; }
   double DeviceWork() const override { return WorstCase().core_seconds * 1e9; }
   Size WorstCase() const override {
-    return {sets_, sets_ * (static_cast<double>(input_.data.rows) / 24 + 10) * 1e-9};
+    return {sets_, sets_ * SubsetScan::SetWork(input_.data.rows) * 1e-9};
   }
   Clustering Describe(const Incumbent& best) const override {
     return ClusterAround(input_, best.choice);

@@ -106,12 +106,14 @@ class Explorer {
       } else if (stalled) {
         // Below a wide gap lie many more nodes like this one.
         const double nodes = 2 + 500 * std::min(1.0, gaps.back() / result_.best.cost);
-        if (!Finish(node, nodes * static_cast<double>(work_ - work_before)))
+        if (!Finish(node, nodes * static_cast<double>(work_ - work_before))) {
           Split(std::move(node), ascent);
+        }
         return;
       }
-      if (gaps.size() > (pooled ? 4 : 12) && work_ > 4 * budget_)
+      if (gaps.size() > (pooled ? 4 : 12) && work_ > 4 * budget_) {
         break;  // so that progress is seen and saved
+      }
       climbed = pooled ? ClimbInPool(Surviving(shortlist, node), node, ascent)
                        : Climb(Surviving(shortlist, node), node, ascent);
     }
@@ -176,8 +178,9 @@ class Explorer {
                       (ids.size() * points_ < kLargePricing || node.rounds > 2);
     const size_t batch = std::max<size_t>(32, 200'000 / points_);
     tbb::parallel_for(size_t{0}, ids.size(), batch, [&](size_t first) {
-      if (!context_.stop())
+      if (!context_.stop()) {
         columns_.Savings(absl::MakeSpan(ids).subspan(first, batch), prices, keep, &savings_[first]);
+      }
     });
     return !context_.stop();
   }
@@ -266,8 +269,9 @@ class Explorer {
 
   bool Offer(Incumbent found) {
     const size_t candidates = columns_.costs().candidates();
-    if (found.cost >= result_.best.cost || !instance_.wanted.Check(found, candidates).ok())
+    if (found.cost >= result_.best.cost || !instance_.wanted.Check(found, candidates).ok()) {
       return false;
+    }
     result_.best = std::move(found);
     return true;
   }
@@ -288,9 +292,10 @@ class Explorer {
     }
     const uint32_t drawn = k_ - fixed.size();
     double sets = 1;
-    for (size_t i = 0; i < drawn; ++i)
+    for (size_t i = 0; i < drawn; ++i) {
       sets *= static_cast<double>(free.size() - i) / static_cast<double>(i + 1);
-    const double work = sets * (static_cast<double>(points_) / 24 + 10);
+    }
+    const double work = sets * SubsetScan::SetWork(points_);
     if (!instance_.scan_small_subtrees ||
         work > std::min(work_saved + kRoundWork * static_cast<double>(points_), kMostScanWork) ||
         free.size() > Instance::HeldColumns(points_, k_)) {

@@ -7,7 +7,7 @@
 //
 // A level is a cost's excess over its base, in steps, rounded down and capped. A candidate's
 // rebate is all that its costs fall short of the bases. A point is one lane, or several if its
-// excess would otherwise hit the cap.
+// excess would otherwise hit the cap. The dearest lanes come first, so most sets fail early.
 #pragma once
 
 #include <cstdint>
@@ -30,14 +30,17 @@ class LevelFilter {
               absl::Span<const uint32_t> free, const Incumbent& reference, const StopCheck& stop);
 
   // Of the free candidates. Rebates are in steps, rounded up.
-  LevelsView view() const { return {id_, length_, levels_.data(), rebates_}; }
+  LevelsView view() const { return {id_, length_, levels_.data(), rebates_, head_}; }
 
   // A set whose levels less its rebates come to more than this costs more than `cost`.
   int64_t Threshold(double cost) const;
 
  private:
+  size_t BestHead(size_t drawn, int64_t threshold) const;
+
   uint64_t id_ = NewDataId();
   size_t length_ = 0;
+  size_t head_ = 0;
   double step_ = 0;
   double bases_ = 0;
   AlignedVector<Level> levels_;

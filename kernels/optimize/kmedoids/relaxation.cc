@@ -1,9 +1,7 @@
 #include "kernels/optimize/kmedoids/relaxation.h"
 
 #include <algorithm>
-#include <array>
 #include <limits>
-#include <numeric>
 
 namespace crossjoin::kmedoids {
 
@@ -36,11 +34,7 @@ void Relaxation::Solve(absl::Span<const Candidate> candidates, uint32_t groups, 
     worst_free_ = std::min(worst_free_, savings[rest_[i]]);
   }
 
-  std::array<double, kPointBlock> lanes{};
-  for (size_t at = 0; at < prices.size(); at += kPointBlock) {
-    for (size_t i = 0; i < kPointBlock; ++i) lanes[i] += prices[at + i];
-  }
-  const double paid = std::accumulate(lanes.begin(), lanes.end(), 0.0);
+  const double paid = SumOver(prices.size(), [&](size_t i) { return prices[i]; });
   double saved = 0;
   for (const uint32_t j : chosen_) saved += savings[j];
   value_ = paid - saved;

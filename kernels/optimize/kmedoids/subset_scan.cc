@@ -25,7 +25,7 @@ absl::StatusOr<Space> SubsetScan::PrefixSpace(size_t free, uint32_t drawn) {
 uint64_t SubsetScan::PrefixWork(const BigInt& rank) const {
   const std::vector<uint64_t> prefix = prefixes_.Unrank(rank).value();
   const uint64_t sets = free_.size() - (prefix.empty() ? 0 : prefix.back() + 1);
-  return (sets + prefix.size() + 2) * (filter_.view().length / 48 + 4);
+  return (sets + prefix.size() + 2) * (filter_.view().head / 36 + 4);
 }
 
 void SubsetScan::Recheck(absl::Span<const uint32_t> prefix, uint32_t last, Incumbent& best) const {
@@ -58,8 +58,9 @@ absl::StatusOr<SubsetScan::Outcome> SubsetScan::Scan(const RankRange& range, Inc
       Recheck(panel.row(survivor.prefix), survivor.last, best);
     }
     outcome.prefixes += panel.rows;
-    for (size_t row = 0; row < panel.rows; ++row)
+    for (size_t row = 0; row < panel.rows; ++row) {
       outcome.sets += static_cast<double>(free_.size() - panel.first_after(row));
+    }
     return true;
   };
   BlockFiller filler(backend.PanelRows() * prefixes_.layers().front().shape.row_bytes(),

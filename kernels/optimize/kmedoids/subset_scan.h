@@ -23,6 +23,9 @@ class SubsetScan {
   // For sets that take `drawn` of `free` candidates, where 1 <= drawn <= free.
   static absl::StatusOr<Space> PrefixSpace(size_t free, uint32_t drawn);
 
+  // About what one set takes, in the unit of a shard's budget.
+  static double SetWork(size_t points) { return static_cast<double>(points) / 24 + 10; }
+
   const Space& prefixes() const { return prefixes_; }
 
   // The most work that a prefix from this rank on takes, in the unit of a shard's budget.

@@ -1,6 +1,8 @@
 // The K-medoids kernels against naive loops, on every instruction set.
+#include <algorithm>
 #include <cmath>
 #include <random>
+#include <tuple>
 
 #include "kernels/cpu/distances.h"
 #include "kernels/cpu/min_plus.h"
@@ -80,32 +82,50 @@ TEST_P(KMedoidsKernel, SavingsHaveTheBitsOfTheirStatedOrder) {
   }
 }
 
-TEST_P(KMedoidsKernel, MinPlusIsExactUntilItSaturatesAndNeverTooLarge) {
+struct RandomLevels {
+  RandomLevels(size_t rows, size_t length, std::mt19937& random)
+      : levels(rows * length), rebates(rows) {
+    for (Level& level : levels) level = random();
+    for (int64_t& rebate : rebates) rebate = static_cast<int64_t>(random() % (10 * length));
+  }
+  LevelRows view() const { return {levels.data(), rebates}; }
+
+  AlignedVector<Level> levels;
+  std::vector<int64_t> rebates;
+};
+
+TEST_P(KMedoidsKernel, MinPlusFindsExactlyThePairsWithinTheThresholdForAnyHead) {
+  using Pairs = std::vector<std::tuple<int64_t, uint32_t, uint32_t>>;
   std::mt19937 random(3);
   for (int trial = 0; trial < 40; ++trial) {
-    const bool small = trial % 2 == 0;
-    const size_t length = kLevelBlock * (1 + random() % (trial < 4 ? 150 : 9));
-    const size_t left_rows = kLeftTile * (1 + random() % 3);
-    const size_t right_rows = 1 + random() % 7;
-    AlignedVector<Level> left(left_rows * length);
-    AlignedVector<Level> right(right_rows * length);
-    for (Level& level : left) level = random() % (small ? 64 : 256);
-    for (Level& level : right) level = random();
-    std::vector<uint32_t> sums(left_rows * right_rows, 7);
-    MinPlus(left.data(), left_rows, right.data(), right_rows, length, sums.data());
+    const size_t blocks = 1 + random() % (trial < 2 ? 150 : 6);
+    const size_t length = kLevelBlock * blocks;
+    const RandomLevels left(1 + random() % 35, length, random);
+    const RandomLevels right(1 + random() % (trial % 8 == 7 ? 140 : 7), length, random);
+    Pairs expected;
     AlignedVector<Level> least(length);
-    for (size_t pair = 0; pair < sums.size(); ++pair) {
-      const Level* a = &left[pair / right_rows * length];
-      const Level* b = &right[pair % right_rows * length];
-      Minimum(a, b, length, least.data());
-      uint32_t expected = 0;
-      for (size_t i = 0; i < length; ++i) {
-        ASSERT_EQ(least[i], std::min(a[i], b[i]));
-        expected += least[i];
+    for (uint32_t a = 0; a < left.rebates.size(); ++a) {
+      for (uint32_t b = 0; b < right.rebates.size(); ++b) {
+        Minimum(&left.levels[a * length], &right.levels[b * length], length, least.data());
+        int64_t score = -left.rebates[a] - right.rebates[b];
+        for (size_t i = 0; i < length; ++i) {
+          ASSERT_EQ(least[i], std::min(left.levels[a * length + i], right.levels[b * length + i]));
+          score += least[i];
+        }
+        expected.emplace_back(score, a, b);
       }
-      ASSERT_LE(sums[pair], expected);
-      ASSERT_GE(sums[pair], small ? expected : expected / 4);
     }
+    std::sort(expected.begin(), expected.end());
+    const int64_t threshold = std::get<0>(expected[random() % expected.size()]) - trial % 2;
+    std::erase_if(expected, [&](const auto& pair) { return std::get<0>(pair) > threshold; });
+
+    std::vector<Survivor> survivors;
+    const size_t head = trial % 4 < 2 ? length : kLevelBlock * (1 + random() % blocks);
+    MinPlus(left.view(), right.view(), length, head, threshold, survivors);
+    Pairs found;
+    for (const auto [score, a, b] : survivors) found.emplace_back(score, a, b);
+    std::sort(found.begin(), found.end());
+    ASSERT_EQ(found, expected) << trial;
   }
 }
 
