@@ -108,8 +108,9 @@ absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const So
     }
   }
   CJ_RETURN_IF_ERROR(call.Finish());
-  if (result.verdict() == v1::VERDICT_UNSPECIFIED)
+  if (result.verdict() == v1::VERDICT_UNSPECIFIED) {
     return absl::DataLossError("the server sent no result");
+  }
   return result;
 }
 
@@ -124,11 +125,13 @@ absl::StatusOr<v1::Result> Client::Solve(v1::SolveRequest request, const SolveHo
   for (Retry retry(reconnect_);;) {
     absl::StatusOr<v1::Result> result = SolveOnce(request, hooks, retry);
     if (result.ok()) result->set_seconds(result->seconds() + spent);
-    if (!retry.Again(result.status(), [&] { return hooks.cancel() || hooks.stop(); }))
+    if (!retry.Again(result.status(), [&] { return hooks.cancel() || hooks.stop(); })) {
       return result;
+    }
     spent = absl::ToDoubleSeconds(absl::Now() - start);
-    if (request.has_time_limit_seconds())
+    if (request.has_time_limit_seconds()) {
       request.set_time_limit_seconds(std::max(0.0, time_limit - spent));
+    }
   }
 }
 

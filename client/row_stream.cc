@@ -62,7 +62,8 @@ bool RowStream::Receive() {
   while (unread_ == 0 && !ended_) {
     if (call_ == nullptr) {
       decoder_ = {};
-      call_ = std::make_unique<Call>(channel_, method_, cancel_);
+      call_ = std::make_unique<Call>(request_.factored() ? channel_ : channel_.Wide(), method_,
+                                     cancel_);
       call_->Write(request_, /*last=*/true);
     }
     const uint64_t before = call_->bytes_read();
@@ -76,8 +77,9 @@ bool RowStream::Receive() {
     } else {
       status_ = call_->Finish();
     }
+    const bool outpaced = IsOverrun(status_) && before > 0;
     call_.reset();
-    ended_ = !retry_.Again(status_, cancel_);
+    ended_ = !outpaced && !retry_.Again(status_, cancel_);
   }
   return unread_ > 0;
 }

@@ -14,6 +14,7 @@
 #include "server/jobs/solve.h"
 #include "server/jobs/work.h"
 #include "server/log.h"
+#include "server/row_buffer.h"
 #include "wire/digest.h"
 
 namespace crossjoin {
@@ -82,7 +83,16 @@ class Handler {
 
 class CrossjoinHandler final : public v1::CrossjoinService::Service, Handler {
  public:
-  CrossjoinHandler(Runtime& runtime, const TokenCheck& check) : Handler(runtime, check) {}
+  CrossjoinHandler(Runtime& runtime, const TokenCheck& check) : Handler(runtime, check) {
+    // As the generated code does for a split stream, but with responses that are already bytes.
+    const auto* service = v1::EnumerateRequest::descriptor()->file()->service(0);
+    MarkMethodStreamed(
+        service->FindMethodByName("Enumerate")->index(),
+        new grpc::internal::SplitServerStreamingHandler<v1::EnumerateRequest, grpc::ByteBuffer>(
+            [this](ServerContext* context, RowStreamer* stream) {
+              return StreamRows(*context, *stream);
+            }));
+  }
 
   grpc::Status Describe(ServerContext* context, const v1::DescribeRequest* request,
                         v1::DescribeResponse* response) override {
@@ -109,15 +119,6 @@ class CrossjoinHandler final : public v1::CrossjoinService::Service, Handler {
       CJ_ASSIGN_OR_RETURN(const BigInt rank, job->listing().Rank(request->row(), cancelled));
       response->set_rank(rank.get_str());
       return absl::OkStatus();
-    });
-  }
-
-  grpc::Status Enumerate(ServerContext* context, const v1::EnumerateRequest* request,
-                         grpc::ServerWriter<v1::EnumerateResponse>* writer) override {
-    return Handle("Enumerate", *context, [&](const StopCheck& cancelled) {
-      return crossjoin::Enumerate(
-          runtime(), *request, [&](const auto& response) { return writer->Write(response); },
-          cancelled);
     });
   }
 
@@ -164,6 +165,18 @@ class CrossjoinHandler final : public v1::CrossjoinService::Service, Handler {
   }
 
  private:
+  using RowStreamer = grpc::ServerSplitStreamer<v1::EnumerateRequest, grpc::ByteBuffer>;
+
+  grpc::Status StreamRows(const ServerContext& context, RowStreamer& stream) {
+    return Handle("Enumerate", context, [&](const StopCheck& cancelled) {
+      v1::EnumerateRequest request;
+      if (!stream.Read(&request)) return Invalid("the request is missing or does not parse");
+      return crossjoin::Enumerate(
+          runtime(), request,
+          [&](const auto& response) { return stream.Write(ToRowBuffer(response)); }, cancelled);
+    });
+  }
+
   absl::Mutex mutex_;
   absl::flat_hash_map<std::string, std::atomic<bool>*> solves_ ABSL_GUARDED_BY(mutex_);
 };

@@ -6,11 +6,16 @@
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
+#include "grpcpp/resource_quota.h"
 #include "grpcpp/security/credentials.h"
 
 namespace crossjoin {
 
-Channel Channel::To(const std::string& target, const ChannelOptions& options) {
+namespace {
+
+constexpr size_t kWideBufferBytes = 32 << 20;
+
+Channel Open(const std::string& target, const ChannelOptions& options, bool wide) {
   const Credentials& credentials = options.credentials;
   const int half_patience = static_cast<int>(absl::ToInt64Milliseconds(options.patience / 2));
   grpc::ChannelArguments arguments;
@@ -20,10 +25,13 @@ Channel Channel::To(const std::string& target, const ChannelOptions& options) {
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-  // A fixed window bounds what a stalled reader holds.
-  arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
-  arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 8 << 20);
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20);
+  if (wide) {
+    arguments.SetResourceQuota(grpc::ResourceQuota().Resize(kWideBufferBytes));
+  } else {
+    arguments.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+    arguments.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 8 << 20);
+    arguments.SetInt(GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20);
+  }
   if (options.to_workers) {
     arguments.SetMaxReceiveMessageSize(1 << 30);
     arguments.SetServiceConfigJSON(
@@ -37,6 +45,18 @@ Channel Channel::To(const std::string& target, const ChannelOptions& options) {
                                         : grpc::InsecureChannelCredentials(),
                                     arguments),
           credentials.token};
+}
+
+}  // namespace
+
+Channel Channel::To(const std::string& target, const ChannelOptions& options) {
+  Channel channel = Open(target, options, /*wide=*/false);
+  channel.open_wide = [=] { return Open(target, options, /*wide=*/true); };
+  return channel;
+}
+
+bool IsOverrun(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) && status.message() == "Buffers full";
 }
 
 struct Call::State {

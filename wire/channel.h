@@ -1,6 +1,7 @@
 // A connection to a server, and calls on it that never block for long.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -43,9 +44,17 @@ struct Channel {
   // Connects on first use.
   static Channel To(const std::string& target, const ChannelOptions& options);
 
+  // A channel holds little for a slow reader, but each large message costs it a round trip. This
+  // gives one call a connection whose window grows to suit the link. If too much piles up behind
+  // a slow reader, the call ends with a status that IsOverrun.
+  Channel Wide() const { return open_wide ? open_wide() : *this; }
+
   std::shared_ptr<grpc::Channel> transport;
   std::string token;
+  std::function<Channel()> open_wide{};  // null within one process
 };
+
+bool IsOverrun(const absl::Status& status);
 
 // One RPC of any kind. It reads one message ahead. Destroying it cancels it. Not thread-safe.
 class Call {

@@ -27,6 +27,7 @@ BlockWriter::BlockWriter(Runtime& runtime, bool factored, bool sampled, const Ou
       shift_(runtime.pool, [this] { return ExpandOne(); }) {}
 
 bool BlockWriter::Write(TileBatch batch, const Position& from, const Position& to) {
+  std::erase_if(spares_, [](const Response& spare) { return spare.use_count() > 1; });
   if (spares_.empty()) spares_.push_back(std::make_shared<v1::EnumerateResponse>());
   Response response = std::move(spares_.back());
   spares_.pop_back();
@@ -90,7 +91,7 @@ bool BlockWriter::WriteOldest() {
 }
 
 bool BlockWriter::Send(Response response) {
-  if (!output_(*response)) return false;
+  if (!output_(response)) return false;
   runtime_.metrics.CountRows(response->block().rows());
   spares_.push_back(std::move(response));
   return true;

@@ -16,7 +16,11 @@ namespace crossjoin {
 
 class BlockWriter {
  public:
-  using Output = std::function<bool(const v1::EnumerateResponse&)>;
+  using Response = std::shared_ptr<v1::EnumerateResponse>;
+
+  // Blocks while the client is not reading, and returns false once it has gone. A response stays
+  // unchanged for as long as it is shared.
+  using Output = std::function<bool(const Response&)>;
 
   // What the rows of one block may come to.
   static size_t ExpandedBytes(bool factored) { return factored ? 32 << 20 : 512 << 10; }
@@ -31,7 +35,6 @@ class BlockWriter {
   bool Flush();
 
  private:
-  using Response = std::shared_ptr<v1::EnumerateResponse>;
   struct Expansion {
     TileBatch batch;
     Response response;

@@ -6,7 +6,6 @@
 #include "absl/time/clock.h"
 #include "kernels/generate/sampler.h"
 #include "kernels/status_macros.h"
-#include "server/jobs/block_writer.h"
 #include "server/jobs/job.h"
 #include "server/jobs/stretch.h"
 
@@ -58,8 +57,7 @@ absl::StatusOr<std::unique_ptr<Job>> SpaceJob(Runtime& runtime, const v1::Space&
 }
 
 absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
-                       const std::function<bool(const v1::EnumerateResponse&)>& write,
-                       const StopCheck& cancelled) {
+                       const BlockWriter::Output& write, const StopCheck& cancelled) {
   CJ_ASSIGN_OR_RETURN(const std::unique_ptr<Ticket> ticket, runtime.Admit());
   CJ_ASSIGN_OR_RETURN(const std::unique_ptr<Job> job,
                       SpaceJob(runtime, request.space(), cancelled));

@@ -3,6 +3,8 @@
 
 #include <fstream>
 
+#include "crossjoin/v1/crossjoin.grpc.pb.h"
+#include "grpcpp/server_builder.h"
 #include "gtest/gtest.h"
 #include "kernels/generate/space.h"
 #include "server/machine.h"
@@ -14,8 +16,9 @@ namespace {
 
 std::unique_ptr<Server> Listening(int threads, const std::vector<const Server*>& workers = {}) {
   ServerOptions options{.listen = "127.0.0.1:0", .threads = threads};
-  for (const Server* worker : workers)
+  for (const Server* worker : workers) {
     options.workers.targets.push_back(absl::StrCat("127.0.0.1:", worker->port()));
+  }
   return Server::Start(options).value();
 }
 
@@ -67,13 +70,42 @@ TEST(Client, GetsTheKernelsRowsFromAnyServerInEitherEncoding) {
       for (const bool plain_rows : {false, true}) {
         RowStream stream = ClientOf(*server).Enumerate(request, NeverStop, plain_rows);
         std::string received;
-        while (const RowBlock* block = stream.Next())
+        while (const RowBlock* block = stream.Next()) {
           received.append(reinterpret_cast<const char*>(block->cells), block->bytes());
+        }
         ASSERT_TRUE(stream.status().ok()) << stream.status();
         ASSERT_TRUE(received == expected) << message.DebugString() << plain_rows;
       }
     }
   }
+}
+
+// Ends each call as gRPC does behind a slow reader: after one row, or from rank 3 on after none.
+class Overrunning final : public v1::CrossjoinService::Service {
+  grpc::Status Enumerate(grpc::ServerContext* /*context*/, const v1::EnumerateRequest* request,
+                         grpc::ServerWriter<v1::EnumerateResponse>* writer) override {
+    const int rank = std::stoi(request->begin());
+    v1::EnumerateResponse response;
+    response.set_resume_begin(std::to_string(rank + 1));
+    response.mutable_block()->set_rows(1);
+    response.mutable_block()->set_cells(request->begin());
+    WriteShape({1, 1, 1}, *response.mutable_block()->mutable_shape());
+    if (rank < 3) writer->Write(response);
+    return {grpc::StatusCode::RESOURCE_EXHAUSTED, "Buffers full"};
+  }
+};
+
+TEST(Client, ResumesAfterAnOverrunForAsLongAsRowsCome) {
+  Overrunning service;
+  const auto server = grpc::ServerBuilder().RegisterService(&service).BuildAndStart();
+  v1::EnumerateRequest request;
+  request.set_begin("0");
+  RowStream stream = Client({server->InProcessChannel({})}, absl::ZeroDuration())
+                         .Enumerate(request, NeverStop, true);
+  std::string cells;
+  while (const RowBlock* block = stream.Next()) cells += static_cast<char>(block->cell(0, 0));
+  EXPECT_EQ(cells, "012");
+  EXPECT_TRUE(IsOverrun(stream.status()));
 }
 
 TEST(Client, SendsAndReceivesMoreThanOneMessageHolds) {
