@@ -62,8 +62,9 @@ class Splitter {
                   T (Reflection::*get)(const Message&, const FieldDescriptor*) const,
                   void (Reflection::*set)(Message*, const FieldDescriptor*, T) const) {
     const Reflection& reflection = *from.GetReflection();
-    if (!field->is_repeated())
+    if (!field->is_repeated()) {
       return (reflection.*set)(Target(), field, (reflection.*get)(from, field));
+    }
     const auto values = reflection.GetRepeatedFieldRef<T>(from, field);
     for (int i = 0; i < values.size() && ok_; SendIfFull()) {
       const auto copies = reflection.GetMutableRepeatedFieldRef<T>(Target(), field);

@@ -13,12 +13,15 @@ namespace crossjoin {
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);
 
 inline DecimalMatrix ReadDecimals(const v1::DecimalMatrix& message) {
-  return {message.columns(), {message.values().begin(), message.values().end()}};
+  return {message.columns(),
+          {message.values().begin(), message.values().end()},
+          {message.doubles().begin(), message.doubles().end()}};
 }
 
 inline void WriteDecimals(const DecimalMatrix& matrix, v1::DecimalMatrix& message) {
   message.set_columns(matrix.columns);
   message.mutable_values()->Assign(matrix.values.begin(), matrix.values.end());
+  message.mutable_doubles()->Assign(matrix.doubles.begin(), matrix.doubles.end());
 }
 
 }  // namespace crossjoin

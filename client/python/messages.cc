@@ -110,8 +110,9 @@ nb::dict ToDict(const Message& message) {
     const FieldDescriptor* field = message.GetDescriptor()->field(i);
     if (field->is_repeated()) {
       nb::list values;
-      for (int index = 0; index < reflection.FieldSize(message, field); ++index)
+      for (int index = 0; index < reflection.FieldSize(message, field); ++index) {
         values.append(GetValue(message, field, index));
+      }
       fields[field->name().c_str()] = values;
     } else if (!field->has_presence() || reflection.HasField(message, field)) {
       fields[field->name().c_str()] = GetValue(message, field, -1);

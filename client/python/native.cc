@@ -50,11 +50,12 @@ class BlockStream {
         stream_(connection_->client.Enumerate(FromDict<v1::EnumerateRequest>(request),
                                               waiter_.check())) {}
 
-  // The size of the rows and their array; or None at the end.
+  // An array of rows; or None at the end.
   nb::object Next() {
     std::shared_ptr<Bytes> memory;
-    for (const std::shared_ptr<Bytes>& each : recent_)
+    for (const std::shared_ptr<Bytes>& each : recent_) {
       memory = each.use_count() == 1 ? each : memory;
+    }
     if (memory == nullptr) recent_[turn_++ % recent_.size()] = memory = std::make_shared<Bytes>();
     const RowBlock* block = waiter_.Run([&] {
       return stream_.Next(block_bytes_, [&](size_t bytes) {
@@ -69,10 +70,8 @@ class BlockStream {
     });
     const auto type = WithCellType(block->shape.cell_bytes,
                                    []<typename Cell>(Cell /*zero*/) { return nb::dtype<Cell>(); });
-    return nb::make_tuple(
-        block->shape.size,
-        nb::ndarray<nb::numpy>(memory->data(), {block->rows, block->shape.columns}, owner, {},
-                               type));
+    return nb::cast(nb::ndarray<nb::numpy>(memory->data(), {block->rows, block->shape.columns},
+                                           owner, {}, type));
   }
 
  private:
@@ -89,8 +88,9 @@ class BlockStream {
 nb::dict Solve(const Connection& connection, const nb::dict& fields, const nb::object& progress) {
   Waiter waiter;
   SolveHooks hooks{.cancel = waiter.check()};
-  if (!progress.is_none())
+  if (!progress.is_none()) {
     hooks.progress = [&](const v1::Progress& now) { waiter.Call([&] { progress(ToDict(now)); }); };
+  }
   auto request = FromDict<v1::SolveRequest>(fields);
   return ToDict(
       Unwrap(waiter.Run([&] { return connection.client.Solve(std::move(request), hooks); })));
@@ -154,8 +154,9 @@ struct Shards {
 template <typename Message>
 Message Parse(const nb::bytes& bytes) {
   Message message;
-  if (!message.ParseFromArray(bytes.c_str(), static_cast<int>(bytes.size())))
+  if (!message.ParseFromArray(bytes.c_str(), static_cast<int>(bytes.size()))) {
     throw nb::value_error("a damaged task or outcome");
+  }
   return message;
 }
 
@@ -231,8 +232,9 @@ void BindModels(nb::module_& module) {
 bool Quiesce() {
   const nb::gil_scoped_release released;
   const absl::Time deadline = absl::Now() + absl::Seconds(1);
-  while (grpc_is_initialized() != 0 && absl::Now() < deadline)
+  while (grpc_is_initialized() != 0 && absl::Now() < deadline) {
     absl::SleepFor(absl::Milliseconds(1));
+  }
   tbb::task_scheduler_handle threads(tbb::attach{});
   return grpc_is_initialized() == 0 && tbb::finalize(threads, std::nothrow);
 }

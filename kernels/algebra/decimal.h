@@ -9,6 +9,7 @@
 #include "absl/strings/string_view.h"
 #include "absl/types/span.h"
 #include "kernels/algebra/big_int.h"
+#include "kernels/matrix.h"
 #include "kernels/memory_budget.h"
 
 namespace crossjoin {
@@ -22,6 +23,8 @@ struct Decimal {
 
   // Such as "-12.5" or "1e-3".
   static absl::StatusOr<Decimal> Parse(absl::string_view text);
+
+  bool operator<(const Decimal& other) const;
 
   // In units of 10^-places, rounded down or up.
   BigInt Floor(int places) const;
@@ -37,9 +40,8 @@ struct Decimal {
 
 // Numbers as integer multiples of one unit, 10^-places.
 struct ScaledDecimals {
-  // Takes every `stride`-th text from the first. An error names its row, counted in strides.
-  static absl::StatusOr<ScaledDecimals> Parse(absl::Span<const std::string> texts,
-                                              size_t stride = 1);
+  // An error names the position of its text as a row.
+  static absl::StatusOr<ScaledDecimals> Parse(absl::Span<const std::string> texts);
 
   // Fails unless any sum of them, and the difference of two such sums, fits. `what` names them.
   absl::StatusOr<std::vector<Wide>> Narrow(absl::string_view what) const;
@@ -51,8 +53,12 @@ struct ScaledDecimals {
 struct DecimalMatrix {
   size_t columns = 0;
   std::vector<std::string> values;  // [rows][columns]
+  std::vector<double> doubles{};    // instead: each stands for the shortest decimal that gives it
 
-  size_t rows() const { return columns == 0 ? 0 : values.size() / columns; }
+  size_t rows() const { return columns == 0 ? 0 : (values.size() + doubles.size()) / columns; }
+
+  // The nearest doubles, which may be infinite.
+  absl::StatusOr<Matrix> Nearest() const;
 
   // Each column in a unit of its own. Reserves room for a few copies of the result.
   absl::StatusOr<std::vector<ScaledDecimals>> Scale(MemoryLease& memory) const;

@@ -39,8 +39,9 @@ void DistancesBy(const double* HWY_RESTRICT points, size_t blocks, size_t dimens
         distance = hn::Sqrt(distance);
       }
       if constexpr (kNorm == Norm::kRootFloored) distance = hn::Floor(distance);
-      if (weights != nullptr)
+      if (weights != nullptr) {
         distance = hn::Mul(distance, hn::Load(d, weights + first + v * kLanes));
+      }
       hn::Store(distance, d, out + first + v * kLanes);
     }
   }

@@ -76,8 +76,9 @@ void AddSavingsOnTarget(const double* costs, const double* prices, size_t blocks
   const Doubles d;
   hn::Vec<Doubles> sums[kVectors];
   for (size_t v = 0; v < kVectors; ++v) sums[v] = hn::Load(d, partial_sums + v * kLanes);
-  for (size_t at = 0; at < blocks * kPointBlock; at += kPointBlock)
+  for (size_t at = 0; at < blocks * kPointBlock; at += kPointBlock) {
     AddBlock(costs + at, prices + at, sums);
+  }
   for (size_t v = 0; v < kVectors; ++v) hn::Store(sums[v], d, partial_sums + v * kLanes);
 }
 

@@ -13,6 +13,39 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+void SureSidesOnTarget(const double* coordinates, size_t stride, size_t count,
+                       absl::Span<const double> normal, double margin, uint64_t* below,
+                       uint64_t* above) {
+  using Doubles = hn::CappedTag<double, 8>;
+  constexpr size_t kLanes = hn::MaxLanes(Doubles());
+  const Doubles d;
+  const auto bits_of = [&](auto mask) HWY_ATTR {
+    uint8_t bits[8];
+    hn::StoreMaskBits(d, mask, bits);
+    return uint64_t{bits[0]};
+  };
+  for (size_t first = 0; first < count; first += kVectorPadding) {
+    hn::Vec<Doubles> sums[kVectorPadding / kLanes];
+    for (auto& sum : sums) sum = hn::Zero(d);
+    for (size_t c = 0; c < normal.size(); ++c) {
+      const auto factor = hn::Set(d, normal[c]);
+      const double* const column = coordinates + c * stride + first;
+      for (size_t v = 0; v < std::size(sums); ++v) {
+        sums[v] = hn::MulAdd(factor, hn::Load(d, column + v * kLanes), sums[v]);
+      }
+    }
+    uint64_t negative = 0;
+    uint64_t positive = 0;
+    for (size_t v = 0; v < std::size(sums); ++v) {
+      negative |= bits_of(hn::Lt(sums[v], hn::Set(d, -margin))) << v * kLanes;
+      positive |= bits_of(hn::Gt(sums[v], hn::Set(d, margin))) << v * kLanes;
+    }
+    if (first % 64 == 0) below[first / 64] = above[first / 64] = 0;
+    below[first / 64] |= negative << first % 64;
+    above[first / 64] |= positive << first % 64;
+  }
+}
+
 size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, size_t count, float limit,
                             uint32_t* survivors) {
   // Moving three unit vectors by 2^-22 in each coordinate moves their determinant by at most
@@ -77,8 +110,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace crossjoin {
 
+HWY_EXPORT(SureSidesOnTarget);
 HWY_EXPORT(FilterPlanesOnTarget);
 HWY_EXPORT(CountPairedBitsOnTarget);
+
+void SureSides(const double* coordinates, size_t stride, size_t count,
+               absl::Span<const double> normal, double margin, uint64_t* below, uint64_t* above) {
+  HWY_DYNAMIC_DISPATCH(SureSidesOnTarget)(coordinates, stride, count, normal, margin, below, above);
+}
 
 size_t FilterPlanes(const Rays& rays, size_t pivot, size_t count, float limit,
                     uint32_t* survivors) {

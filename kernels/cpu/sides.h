@@ -1,10 +1,21 @@
-// Counting errors for exact classifiers.
+// The sides of hyperplanes, and counts of errors, for exact geometry.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
+#include "absl/types/span.h"
+
 namespace crossjoin {
+
+// Sets bit i of `above` where normal . vector i > margin, and of `below` where it is < -margin.
+// Each has a word for every 64 vectors, and no other bit is set.
+//
+// Coordinate c of vector i is at coordinates[c * stride + i], aligned to 64 bytes. The stride is a
+// multiple of kVectorPadding, and the vectors from `count` up to it are zero.
+void SureSides(const double* coordinates, size_t stride, size_t count,
+               absl::Span<const double> normal, double margin, uint64_t* below, uint64_t* above);
+inline constexpr size_t kVectorPadding = 16;
 
 // Weighted vectors in three dimensions, none longer than 1 and each within 2^-22 of the true one in
 // every coordinate. Each array ends with kRayPadding zeros. The weights are whole numbers that

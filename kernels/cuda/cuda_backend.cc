@@ -43,8 +43,9 @@ class CudaBackend::Workspace {
   absl::Status ExpandToDevice(const TileBatch& batch, uint8_t* out) {
     CJ_ASSIGN_OR_RETURN(ExpandKernel kernel, Stage(batch));
     const uint64_t total = batch.rows * kernel.row_bytes;
-    for (uint64_t at = 0; at < total; at += batching_.chunk_bytes)
+    for (uint64_t at = 0; at < total; at += batching_.chunk_bytes) {
       CJ_RETURN_IF_ERROR(LaunchChunk(kernel, at, total, out + at, 0));
+    }
     return StatusOf(gpu_.Wait(0));
   }
 
@@ -92,10 +93,12 @@ class CudaBackend::Workspace {
     std::vector<MinPlusKernel::Found> found(tally.count);
     CJ_RETURN_IF_ERROR(found_.Download(found.data(), found.size()));
     const size_t least = survivors.size() + static_cast<uint32_t>(tally.least);
-    for (const auto& [score, prefix, last] : found)
+    for (const auto& [score, prefix, last] : found) {
       survivors.push_back({score, first + prefix, last});
-    if (least < survivors.size() && survivors[least].score < survivors[0].score)
+    }
+    if (least < survivors.size() && survivors[least].score < survivors[0].score) {
       std::swap(survivors[0], survivors[least]);
+    }
     return absl::OkStatus();
   }
 
@@ -245,8 +248,9 @@ absl::Status CudaBackend::Expand(const TileBatch& batch, uint8_t* out) {
 }
 
 absl::Status CudaBackend::ExpandOnDevice(const TileBatch& batch, void* device_memory) {
-  if (reinterpret_cast<uintptr_t>(device_memory) % 8 != 0)
+  if (reinterpret_cast<uintptr_t>(device_memory) % 8 != 0) {
     return Invalid("device memory must be aligned to 8 bytes");
+  }
   return With([&](Workspace& workspace) {
     return workspace.ExpandToDevice(batch, static_cast<uint8_t*>(device_memory));
   });

@@ -62,8 +62,9 @@ class RealGpu final : public Gpu {
     name_ = "cuda:" + std::to_string(device_) + " (" + properties.name + ")";
     for (cudaStream_t& stream : streams_) {
       if (Error error =
-              Here([&] { return cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking); }))
+              Here([&] { return cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking); })) {
         return error;
+      }
     }
     return nullptr;
   }

@@ -31,8 +31,9 @@ CROSSJOIN_DEVICE uint32_t AddDifferences(uint32_t a, uint32_t b, uint32_t sum) {
 #ifdef __CUDA_ARCH__
   asm("vabsdiff4.u32.u32.u32.add %0, %1, %2, %0;" : "+r"(sum) : "r"(a), "r"(b));
 #else
-  for (int shift = 0; shift < 32; shift += 8)
+  for (int shift = 0; shift < 32; shift += 8) {
     sum += std::abs(static_cast<int>(a >> shift & 255) - static_cast<int>(b >> shift & 255));
+  }
 #endif
   return sum;
 }
@@ -42,8 +43,9 @@ CROSSJOIN_DEVICE uint32_t LeastBytes(uint32_t a, uint32_t b) {
   return __vminu4(a, b);
 #else
   uint32_t least = 0;
-  for (uint32_t mask = 255; mask != 0; mask <<= 8)
+  for (uint32_t mask = 255; mask != 0; mask <<= 8) {
     least |= (a & mask) < (b & mask) ? a & mask : b & mask;
+  }
   return least;
 #endif
 }
@@ -175,8 +177,9 @@ struct DistancesKernel {
     block.Phase([&](uint32_t thread) {
       const uint32_t j = block.index() / BlocksPerCandidate();
       const uint32_t point = block.index() % BlocksPerCandidate() * kThreads + thread;
-      if (point < points.size)
+      if (point < points.size) {
         out[size_t{j} * points.size + point] = points.Cost(point, candidates[j]);
+      }
     });
   }
 };
@@ -246,8 +249,9 @@ struct MinimaKernel {
       uint32_t total = 0;
       for (uint32_t w = thread; w < words; w += kThreads) {
         uint32_t least = ~uint32_t{0};
-        for (uint32_t c = 0; c < width; ++c)
+        for (uint32_t c = 0; c < width; ++c) {
           least = LeastBytes(least, levels[size_t{prefixes[row * width + c]} * words + w]);
+        }
         minima[row * words + w] = least;
         total = AddDifferences(least, 0, total);
       }

@@ -95,8 +95,9 @@ std::vector<InnerObjects::Batch> InnerObjects::BatchesOfStep(uint64_t number, ui
 }
 
 InnerObjects::Batch InnerObjects::BatchOf(uint64_t number) const {
-  if (order_ == Order::kStaged && nesting_.sizes.size() == 1)
+  if (order_ == Order::kStaged && nesting_.sizes.size() == 1) {
     return {0, count(), cells(), 0, n_, 0};
+  }
   uint64_t first_number = 0;
   uint64_t first_item = 0;
   uint64_t items = n_;

@@ -16,8 +16,9 @@ class AsItems final : public ItemSpelling {
     std::vector<uint64_t> cells;
     cells.reserve(count * objects_.cells());
     objects_.Append(first, count, cells);
-    for (size_t i = 0; i < cells.size(); ++i)
+    for (size_t i = 0; i < cells.size(); ++i) {
       StoreCell(cells[i], out + i * cell_bytes_, cell_bytes_);
+    }
   }
 
   absl::StatusOr<uint64_t> Read(absl::Span<const uint64_t> cells) const override {

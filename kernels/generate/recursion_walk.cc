@@ -253,8 +253,9 @@ class Walker {
     }
     const Draw& draw = frame.factor->draw;
     const auto j = static_cast<uint32_t>(frame.j);
-    if (census_.ordered())
+    if (census_.ordered()) {
       list = Prepend(Shuffle{{draw.k - j, j}, draw.slot}, list, frame.factors[2]);
+    }
     list = Prepend(draw.Right(frame.halves, j), list, frame.factors[1]);
     return Prepend(draw.Left(frame.halves, j), list, frame.factors[0]);
   }

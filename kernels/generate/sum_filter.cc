@@ -45,8 +45,9 @@ class SumFilter final : public RowFilter {
       : space_(std::move(space)), items_(std::move(weights)), window_(window) {
     if (space_.layers().empty() || items_.weights.empty()) return;
     max_k_ = space_.layers().back().shape.size;
-    for (const Space::Layer& layer : space_.layers())
+    for (const Space::Layer& layer : space_.layers()) {
       limit_ = std::max(limit_, WindowOf(layer).most);
+    }
     const double bytes = static_cast<double>(items_.weights.size()) * (max_k_ + 1) *
                          (static_cast<double>(limit_) / 8 + 64);
     const Split split = SplitOf(space_.spec().order);
@@ -61,8 +62,9 @@ class SumFilter final : public RowFilter {
   absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const override {
     for (const Space::Layer& layer : space_.layers()) {
       const SumWindow window = WindowOf(layer);
-      if (layer.ranks.end <= range.begin || layer.ranks.begin >= range.end || window.most < 0)
+      if (layer.ranks.end <= range.begin || layer.ranks.begin >= range.end || window.most < 0) {
         continue;
+      }
       CJ_RETURN_IF_ERROR(tree_.has_value() ? WalkSums(space_, layer, *tree_, items_.weights, window,
                                                       range, sink, stop)
                                            : space_.Cut(range, sink, stop));
@@ -103,8 +105,9 @@ class SumFilter final : public RowFilter {
 
   absl::Status CheckRankable(absl::Span<const uint64_t> row) const override {
     Wide sum = 0;
-    for (const uint64_t item : row.subspan(0, kMaxFilteredK))
+    for (const uint64_t item : row.subspan(0, kMaxFilteredK)) {
       sum += item < items_.weights.size() ? items_.weights[item] : 0;
+    }
     const SumWindow window = items_.Window(window_, std::min<size_t>(row.size(), kMaxFilteredK));
     return sum >= window.least && sum <= window.most
                ? absl::OkStatus()
@@ -142,8 +145,9 @@ absl::StatusOr<std::unique_ptr<RowFilter>> MakeSumFilter(const Space& space,
                                                          const SumLimits& limits,
                                                          MemoryLease& memory) {
   const SpaceSpec& spec = space.spec();
-  if (limits.weights.size() != spec.n)
+  if (limits.weights.size() != spec.n) {
     return Invalid("there are ", limits.weights.size(), " weights for ", spec.n, " items");
+  }
   const uint64_t k = space.layers().empty() ? 0 : space.layers().back().shape.size;
   const uint64_t terms = spec.n * k * (spec.repeat || spec.order == Order::kSplit ? 1 + k / 16 : 1);
   if (k > kMaxFilteredK || terms > kMaxFilterWork) {
@@ -155,12 +159,12 @@ absl::StatusOr<std::unique_ptr<RowFilter>> MakeSumFilter(const Space& space,
   CJ_ASSIGN_OR_RETURN(const ScaledDecimals scaled, ScaledDecimals::Parse(limits.weights));
   CJ_ASSIGN_OR_RETURN(std::vector<Wide> weights, scaled.Narrow("weights"));
   SumWindow window{-kBeyondSums, kBeyondSums};
-  if (limits.least.has_value()) {
-    CJ_ASSIGN_OR_RETURN(const Decimal least, ParseLimit(*limits.least, "least"));
+  if (limits.min_sum.has_value()) {
+    CJ_ASSIGN_OR_RETURN(const Decimal least, ParseLimit(*limits.min_sum, "least"));
     window.least = ToWide(least.Ceiling(scaled.places));
   }
-  if (limits.most.has_value()) {
-    CJ_ASSIGN_OR_RETURN(const Decimal most, ParseLimit(*limits.most, "greatest"));
+  if (limits.max_sum.has_value()) {
+    CJ_ASSIGN_OR_RETURN(const Decimal most, ParseLimit(*limits.max_sum, "greatest"));
     window.most = ToWide(most.Floor(scaled.places));
   }
   return std::make_unique<SumFilter>(space, std::move(weights), window, memory);

@@ -18,8 +18,8 @@ namespace crossjoin {
 // All are decimals. Both limits are included.
 struct SumLimits {
   std::vector<std::string> weights;  // of each item
-  std::optional<std::string> least;
-  std::optional<std::string> most;
+  std::optional<std::string> min_sum;
+  std::optional<std::string> max_sum;
 };
 
 inline constexpr uint32_t kMaxFilteredK = 1000;

@@ -54,10 +54,12 @@ const SumNode& SumTree::Grow(const Segment& segment) {
   SumNode& leaf = nodes_.emplace_back(SumNode{segment});
   const Wide weight = weights_[segment.first];
   const uint64_t copies = std::min<uint64_t>(census_.Supply(segment), max_k_);
-  for (uint64_t drawn = 0; drawn <= copies; ++drawn)
+  for (uint64_t drawn = 0; drawn <= copies; ++drawn) {
     leaf.by_size.push_back({1, weight * drawn, weight * drawn});
-  if (reachable_limit_.has_value())
+  }
+  if (reachable_limit_.has_value()) {
     leaf.reachable = SumsOfItem({1, *reachable_limit_}, weight, copies);
+  }
   return leaf;
 }
 

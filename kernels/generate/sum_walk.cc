@@ -66,8 +66,9 @@ class SumWalker {
 
   static bool CanQualify(const Pending& list, SumWindow window) {
     if (list.sums->most < window.least || list.sums->least > window.most) return false;
-    if (list.next != nullptr || list.node->reachable.empty() || list.sums->least >= window.least)
+    if (list.next != nullptr || list.node->reachable.empty() || list.sums->least >= window.least) {
       return true;
+    }
     const SumPolynomial& sums = list.node->reachable[list.draw.k];
     const mp_bitcnt_t found =
         mpz_scan1(sums.packed.get_mpz_t(), static_cast<mp_bitcnt_t>(window.least - sums.lowest));
@@ -134,8 +135,9 @@ class SumWalker {
             *node.left, draw.Left(halves, j), tail, rest,
             [&](const Pending* all, SumWindow left_over) { return Visit(all, left_over); });
       };
-      if (!VisitWith(*node.right, draw.Right(halves, j), list.next, window, then_left))
+      if (!VisitWith(*node.right, draw.Right(halves, j), list.next, window, then_left)) {
         return false;
+      }
     }
     return true;
   }
@@ -149,8 +151,9 @@ class SumWalker {
       const uint64_t link = head_first == draw.reversed ? step : links + 2 - step;
       const uint32_t unused = link == 2 ? 0 : 1;  // the shortest also has the terms that do not
       if (!VisitTerms(tree_.Chain(link), list, window, head_first ? 0 : unused,
-                      draw.k - (head_first ? unused : 0)))
+                      draw.k - (head_first ? unused : 0))) {
         return false;
+      }
     }
     return true;
   }
@@ -174,8 +177,9 @@ class SumWalker {
 absl::Status WalkSums(const Space& space, const Space::Layer& layer, const SumTree& tree,
                       const std::vector<Wide>& weights, SumWindow window, const RankRange& range,
                       TileSink& sink, const StopCheck& stop) {
-  if (SumWalker(space, layer, tree, weights, range, sink, stop).Run(layer.shape.size, window))
+  if (SumWalker(space, layer, tree, weights, range, sink, stop).Run(layer.shape.size, window)) {
     return absl::OkStatus();
+  }
   return absl::CancelledError("the walk was cancelled");
 }
 

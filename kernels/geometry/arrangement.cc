@@ -16,8 +16,9 @@ absl::Status CellsCancelled() { return absl::CancelledError("the cells were canc
 std::vector<Vector> WithWalls(const std::vector<Vector>& hyperplanes) {
   std::vector<Vector> walled;
   walled.reserve(hyperplanes.size());
-  for (const Vector& hyperplane : hyperplanes)
+  for (const Vector& hyperplane : hyperplanes) {
     walled.emplace_back(hyperplane.begin(), hyperplane.end() - 1);
+  }
   walled = DropDependentColumns(walled);
   const size_t dimensions = walled.empty() ? 0 : walled[0].size();
   BigInt longest = 1;
@@ -42,8 +43,8 @@ std::vector<Vector> WithWalls(const std::vector<Vector>& hyperplanes) {
 // For D independent normals: the one cell around their vertex all of whose edges rise.
 Signs RisingCell(const std::vector<Vector>& normals) {
   const size_t size = normals.size();
-  std::vector<Vector> rows(size,
-                           Vector(2 * size));  // the transpose, beside what becomes its inverse
+  // The transpose, beside what becomes its inverse.
+  std::vector<Vector> rows(size, Vector(2 * size));
   for (size_t c = 0; c < size; ++c) {
     for (size_t z = 0; z < size; ++z) rows[c][z] = normals[z][c];
     rows[c][size + c] = 1;
@@ -67,8 +68,9 @@ absl::StatusOr<std::vector<Signs>> Arrangement::CellsRisingFrom(const std::vecto
                                                                 const StopCheck& stop) const {
   std::vector<Vector> normals;
   normals.reserve(zeros.size());
-  for (const uint32_t zero : zeros)
+  for (const uint32_t zero : zeros) {
     normals.emplace_back(walled_.vectors()[zero].begin(), walled_.vectors()[zero].end() - 1);
+  }
   if (zeros.size() + 1 == walled_.rank()) return std::vector<Signs>{RisingCell(normals)};
   return RisingTopes(Configuration(normals), stop);
 }
@@ -93,8 +95,10 @@ absl::Status Arrangement::ForEachCell(const RankRange& range,
     CJ_ASSIGN_OR_RETURN(const std::vector<Signs> cells, CellsRisingFrom(zeros, stop));
     for (const Signs& cell : cells) {
       for (size_t z = 0; z < zeros.size(); ++z) signs[zeros[z]] = cell[z];
-      if (within_walls(1) && !visit({signs.begin(), signs.begin() + static_cast<ptrdiff_t>(size_)}))
+      if (within_walls(1) &&
+          !visit({signs.begin(), signs.begin() + static_cast<ptrdiff_t>(size_)})) {
         return CellsCancelled();
+      }
     }
     return absl::OkStatus();
   };

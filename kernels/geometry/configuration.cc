@@ -1,6 +1,7 @@
 #include "kernels/geometry/configuration.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -8,14 +9,45 @@
 
 namespace crossjoin::geometry {
 
+namespace {
+
+// The relative error of a dot product in doubles. Each factor is truncated once, and the products
+// and sums are rounded.
+double DotSlack(size_t rank) {
+  return static_cast<double>(rank + 4) * std::numeric_limits<double>::epsilon();
+}
+
+// Calls `visit` with each index that is in neither bit set, descending, until it returns false.
+template <typename Visitor>
+bool ForEachInNeither(const uint64_t* a, const uint64_t* b, size_t count, const Visitor& visit) {
+  for (size_t w = WordsFor(count); w-- > 0;) {
+    uint64_t rest = ~(a[w] | b[w]);
+    if (count - 64 * w < 64) rest &= (uint64_t{1} << count % 64) - 1;
+    for (; rest != 0; rest ^= std::bit_floor(rest)) {
+      if (!visit(static_cast<uint32_t>(64 * w + std::bit_width(rest) - 1))) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+void Sides::ListZeros(size_t count, std::vector<uint32_t>& zeros) const {
+  zeros.clear();
+  ForEachInNeither(below.data(), above.data(), count, [&](uint32_t index) {
+    zeros.push_back(index);
+    return true;
+  });
+}
+
 Configuration::Configuration(const std::vector<Vector>& vectors)
     : vectors_(DropDependentColumns(vectors)),
       rank_(vectors_.empty() ? 0 : vectors_[0].size()),
-      approximate_(size() * rank_) {
+      approximate_(stride() * rank_, 0.0) {
   std::vector<double> near(rank_);
   for (size_t i = 0; i < size(); ++i) {
     Approximate(vectors_[i], near.data());
-    for (size_t c = 0; c < rank_; ++c) approximate_[c * size() + i] = near[c];
+    for (size_t c = 0; c < rank_; ++c) approximate_[c * stride() + i] = near[c];
   }
 }
 
@@ -31,10 +63,13 @@ Space Configuration::Corners(Order order) const {
 }
 
 Complement::Complement(const Configuration& configuration)
-    : configuration_(configuration), products_(configuration.rank()) {
+    : configuration_(configuration),
+      products_(configuration.rank()),
+      sides_(2 * WordsFor(configuration.size())) {
   const size_t rank = configuration.rank();
-  for (size_t left = rank; left > 0; --left)
+  for (size_t left = rank; left > 0; --left) {
     levels_.push_back({std::vector<Vector>(left, Vector(rank)), 1});
+  }
   for (size_t c = 0; c < rank; ++c) levels_[0].basis[c][c] = 1;
 }
 
@@ -79,46 +114,52 @@ bool Complement::IsSpannedByLarger(uint32_t index) {
                      });
 }
 
+// For a vector too near the plane for the kernel's bound, which is the same for all.
+int Complement::CloseSign(absl::Span<const double> near, uint32_t index) {
+  constexpr double kUnderflow = 1e-290;
+  double sum = 0;
+  double size = 0;
+  for (size_t c = 0; c < near.size(); ++c) {
+    const double term = near[c] * configuration_.approximate(c)[index];
+    sum += term;
+    size += std::abs(term);
+  }
+  if (std::abs(sum) > DotSlack(near.size()) * size + kUnderflow) return sum > 0 ? 1 : -1;
+  Dot(basis()[0], configuration_.vectors()[index], products_[0]);
+  return sgn(products_[0]);
+}
+
 // The one list that counts for a flat is that which a greedy choice from the top would make.
-bool Complement::Look(Signs& signs, std::vector<uint32_t>& zeros) {
+bool Complement::Look(uint64_t* below, uint64_t* above) {
   const size_t rank = configuration_.rank();
-  const Vector& normal = basis()[0];
   double near[kMaxRank + 1];
-  Approximate(normal, near);
-  // Each factor is truncated once, and the products and sums are rounded; underflow adds a little.
-  const double slack = static_cast<double>(rank + 4) * std::numeric_limits<double>::epsilon();
-  const size_t count = configuration_.size();
-  sums_.assign(count, 0);
-  double* const sums = sums_.data();
-  for (size_t c = 0; c < rank; ++c) {
-    const double* const coordinates = configuration_.approximate(c);
-    for (size_t i = 0; i < count; ++i) sums[i] += near[c] * coordinates[i];
-  }
-  signs.resize(count);
-  zeros.clear();
+  Approximate(basis()[0], near);
+  const double margin = DotSlack(rank) * static_cast<double>(rank);  // no factor exceeds 1
+  SureSides(configuration_.approximate(0), configuration_.stride(), configuration_.size(),
+            {near, rank}, margin, below, above);
   auto next_chosen = chosen_.begin();
-  const double surely_nonzero = slack * static_cast<double>(rank);  // no factor exceeds 1
-  int8_t* const out = signs.data();
-  for (size_t i = 0; i < count; ++i) {
-    out[i] = static_cast<int8_t>((sums[i] > surely_nonzero ? 1.0 : 0.0) -
-                                 (sums[i] < -surely_nonzero ? 1.0 : 0.0));
-  }
-  for (auto at = signs.rbegin(); (at = std::find(at, signs.rend(), 0)) != signs.rend(); ++at) {
-    const auto i = static_cast<uint32_t>(&*at - out);
-    out[i] = sums[i] > 0 ? 1 : -1;
-    double size = 0;
-    for (size_t c = 0; c < rank; ++c) size += std::abs(near[c] * configuration_.approximate(c)[i]);
-    if (std::abs(sums[i]) > slack * size + 1e-290) continue;
-    if (next_chosen != chosen_.end() && *next_chosen == i) {
+  return ForEachInNeither(below, above, configuration_.size(), [&](uint32_t index) {
+    if (next_chosen != chosen_.end() && *next_chosen == index) {
       ++next_chosen;
-      signs[i] = 0;
-    } else {
-      Dot(normal, configuration_.vectors()[i], products_[0]);
-      signs[i] = static_cast<int8_t>(sgn(products_[0]));
-      if (signs[i] == 0 && !IsSpannedByLarger(i)) return false;
+      return true;
     }
-    if (signs[i] == 0) zeros.push_back(i);
-  }
+    const int sign = CloseSign({near, rank}, index);
+    if (sign == 0) return IsSpannedByLarger(index);
+    (sign < 0 ? below : above)[index / 64] |= uint64_t{1} << index % 64;
+    return true;
+  });
+}
+
+bool Complement::Look(Signs& signs, std::vector<uint32_t>& zeros) {
+  uint64_t* const below = sides_.data();
+  uint64_t* const above = below + sides_.size() / 2;
+  if (!Look(below, above)) return false;
+  const Sides sides{{below, sides_.size() / 2}, {above, sides_.size() / 2}};
+  sides.ListZeros(configuration_.size(), zeros);
+  signs.resize(configuration_.size());
+  int8_t* const out = signs.data();
+  for (size_t i = 0, end = signs.size(); i < end; ++i) out[i] = TestBit(sides.above, i) ? 1 : -1;
+  for (const uint32_t zero : zeros) out[zero] = 0;
   return true;
 }
 
@@ -136,9 +177,8 @@ bool ForEachRow(const Space& space, const RankRange& range,
 }
 
 bool ForEachFlat(const Configuration& configuration, const StopCheck& stop,
-                 absl::FunctionRef<bool(const Signs&, const std::vector<uint32_t>&)> visit,
-                 Order order) {
-  const Space corners = configuration.Corners(order);
+                 absl::FunctionRef<bool(const Signs&, const std::vector<uint32_t>&)> visit) {
+  const Space corners = configuration.Corners();
   Complement complement(configuration);
   Signs signs;
   std::vector<uint32_t> zeros;

@@ -15,7 +15,9 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/types/span.h"
+#include "kernels/cpu/aligned_vector.h"
 #include "kernels/generate/space.h"
+#include "kernels/geometry/bit_sets.h"
 #include "kernels/geometry/elimination.h"
 
 namespace crossjoin::geometry {
@@ -29,6 +31,15 @@ inline Signs Negated(Signs signs) {
   return signs;
 }
 
+// The vectors on either side of a hyperplane.
+struct Sides {
+  // Replaces `zeros` with the rest of the `count` vectors, which lie on it, descending.
+  void ListZeros(size_t count, std::vector<uint32_t>& zeros) const;
+
+  BitsView below;
+  BitsView above;
+};
+
 // Immutable and thread-safe.
 class Configuration {
  public:
@@ -39,8 +50,11 @@ class Configuration {
   size_t rank() const { return rank_; }
   const std::vector<Vector>& vectors() const { return vectors_; }
 
-  // One coordinate of every vector, each vector as Approximate gives it.
-  const double* approximate(size_t coordinate) const { return &approximate_[coordinate * size()]; }
+  // One coordinate of every vector, each vector as Approximate gives it, and then zeros.
+  const double* approximate(size_t coordinate) const {
+    return &approximate_[coordinate * stride()];
+  }
+  size_t stride() const { return RoundUp(size(), kVectorPadding); }
 
   Configuration Subset(absl::Span<const uint32_t> indices) const;
 
@@ -50,7 +64,7 @@ class Configuration {
  private:
   std::vector<Vector> vectors_;
   size_t rank_;
-  std::vector<double> approximate_;
+  AlignedVector<double> approximate_;
 };
 
 // The directions orthogonal to a few of the vectors. Moving to a similar list redoes only the
@@ -66,8 +80,11 @@ class Complement {
   // A basis of the directions.
   absl::Span<const Vector> basis() const { return levels_[chosen_.size()].basis; }
 
-  // For rank - 1 vectors: the signs under the one direction left, and the indices that get zero,
-  // descending. Many lists may span the same flat; this returns false for all of them but one.
+  // For rank - 1 vectors: the bit sets of those that the one direction left makes negative and
+  // positive. Many lists may span the same flat; this returns false for all of them but one.
+  bool Look(uint64_t* below, uint64_t* above);
+
+  // The same as signs, with the indices that get zero, descending.
   bool Look(Signs& signs, std::vector<uint32_t>& zeros);
 
  private:
@@ -77,13 +94,14 @@ class Complement {
   };
 
   bool Push(uint32_t index);
+  int CloseSign(absl::Span<const double> near, uint32_t index);
   bool IsSpannedByLarger(uint32_t index);
 
   const Configuration& configuration_;
   std::vector<uint32_t> chosen_;  // descending
   std::vector<Level> levels_;     // one more than `chosen_` is in use
   Vector products_;
-  std::vector<double> sums_;
+  Bits sides_;
 };
 
 // Calls `visit` with each row of the range as indices, until it returns false; returns whether it
@@ -95,7 +113,6 @@ bool ForEachRow(const Space& space, const RankRange& range,
 // returns whether it saw them all.
 // The direction is the one whose first nonzero coordinate is positive.
 bool ForEachFlat(const Configuration& configuration, const StopCheck& stop,
-                 absl::FunctionRef<bool(const Signs&, const std::vector<uint32_t>&)> visit,
-                 Order order = Order::kColex);
+                 absl::FunctionRef<bool(const Signs&, const std::vector<uint32_t>&)> visit);
 
 }  // namespace crossjoin::geometry

@@ -41,8 +41,9 @@ std::vector<Vector> DropDependentColumns(const std::vector<Vector>& rows) {
   // A few rows usually show that no column depends on the others.
   const size_t width = rows.empty() ? 0 : rows[0].size();
   std::vector<Vector> scratch;
-  for (size_t i = 0; i < rows.size(); i += 1 + rows.size() / (2 * width + 1))
+  for (size_t i = 0; i < rows.size(); i += 1 + rows.size() / (2 * width + 1)) {
     scratch.push_back(rows[i]);
+  }
   if (Eliminate(scratch).size() == width) return rows;
   scratch = rows;
   const std::vector<size_t> columns = Eliminate(scratch);
@@ -61,8 +62,9 @@ int LeadingSign(absl::Span<const BigInt> entries) {
 
 void Dot(const Vector& a, const Vector& b, BigInt& result) {
   result = 0;
-  for (size_t c = 0; c < a.size(); ++c)
+  for (size_t c = 0; c < a.size(); ++c) {
     mpz_addmul(result.get_mpz_t(), a[c].get_mpz_t(), b[c].get_mpz_t());
+  }
 }
 
 void Approximate(const Vector& exact, double* out) {

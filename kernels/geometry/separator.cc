@@ -32,11 +32,11 @@ class Simplex {
     // The steepest column is quick, and Bland's rule cannot cycle.
     for (size_t steps = 0;; ++steps) {
       const Vector& costs = rows_.back();
-      const auto entering = steps < 50 * rank_ ? std::min_element(costs.begin(), costs.end() - 1)
-                                               : std::find_if(
-                                                     costs.begin(), costs.end() - 1,
-                                                     [](const BigInt& cost) { return cost < 0; });
-      if (entering == costs.end() - 1 || *entering >= 0) break;
+      const auto end = costs.end() - 1;
+      const auto gains = [](const BigInt& cost) { return cost < 0; };
+      const auto entering = steps < 50 * rank_ ? std::min_element(costs.begin(), end)
+                                               : std::find_if(costs.begin(), end, gains);
+      if (entering == end || *entering >= 0) break;
       const size_t column = entering - costs.begin();
       Enter(Leaving(column), column);
     }

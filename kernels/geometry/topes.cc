@@ -13,6 +13,11 @@ namespace {
 
 using TopeSet = absl::flat_hash_set<Signs>;
 
+absl::Status TooManyTopes() {
+  return absl::ResourceExhaustedError(
+      "too many cells meet at one vertex: listing them is past the limit of memory");
+}
+
 // The topes beside an edge are its signs, completed by the topes of the vectors that it leaves at
 // zero. Many edges lead to the same flat, so each flat is solved once.
 class TopeFinder {
@@ -42,9 +47,7 @@ class TopeFinder {
         for (size_t z = 0; z < zeros.size(); ++z) tope[zeros[z]] = turn[z];
         if (topes.insert(tope).second) bytes_ += 2 * (tope.size() + 64);
       }
-      if (bytes_ > kMaxTopeBytes)
-        status = absl::ResourceExhaustedError(
-            "too many cells meet at one vertex: listing them is past the limit of memory");
+      if (bytes_ > kMaxTopeBytes) status = TooManyTopes();
       return status.ok();
     };
     if (ForEachFlat(flat, stop_, visit)) return topes;
@@ -57,12 +60,9 @@ class TopeFinder {
     if (const auto known = known_.find(members); known != known_.end()) return &known->second;
     TopeSet topes;
     if (independent) {
-      for (uint32_t pattern = 0; pattern < 1U << rank && bytes_ <= kMaxTopeBytes;
-           ++pattern, bytes_ += 64) {
-        Signs tope;
-        for (size_t z = 0; z < rank; ++z) tope.push_back((pattern >> z & 1) != 0 ? 1 : -1);
-        topes.insert(std::move(tope));
-      }
+      bytes_ += size_t{64} << rank;
+      if (bytes_ > kMaxTopeBytes) return TooManyTopes();
+      for (Signs& tope : AllSigns(rank)) topes.insert(std::move(tope));
     } else {
       CJ_ASSIGN_OR_RETURN(const TopeSet half, WithRisingEdge(whole_.Subset(members), members));
       for (const Signs& tope : half) topes.insert({tope, Negated(tope)});
@@ -78,6 +78,14 @@ class TopeFinder {
 };
 
 }  // namespace
+
+std::vector<Signs> AllSigns(size_t count) {
+  std::vector<Signs> patterns(size_t{1} << count);
+  for (size_t bits = 0; bits < patterns.size(); ++bits) {
+    for (size_t i = 0; i < count; ++i) patterns[bits].push_back((bits >> i & 1) != 0 ? 1 : -1);
+  }
+  return patterns;
+}
 
 absl::StatusOr<std::vector<Signs>> Topes(const Configuration& configuration,
                                          const StopCheck& stop) {

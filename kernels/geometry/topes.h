@@ -11,6 +11,9 @@ namespace crossjoin::geometry {
 // The most bytes that one call may hold; past it, the call fails with kResourceExhausted.
 inline constexpr size_t kMaxTopeBytes = 256 << 20;
 
+// The topes of so many independent vectors: every pattern.
+std::vector<Signs> AllSigns(size_t count);
+
 // Both return their topes in ascending order.
 absl::StatusOr<std::vector<Signs>> Topes(const Configuration& configuration, const StopCheck& stop);
 

@@ -2,6 +2,8 @@
 // shard's own stop check. Thread-safe.
 #pragma once
 
+#include <tbb/task_arena.h>
+
 #include <atomic>
 #include <optional>
 #include <utility>
@@ -21,7 +23,8 @@ class Lazy {
     if (const T* ready = ready_; ready != nullptr) return ready;
     const absl::MutexLock lock(&mutex_);
     if (!value_.has_value()) {
-      CJ_ASSIGN_OR_RETURN(value_, build());
+      // A thread that waits within `build` must not pick up a task that needs this lock.
+      CJ_ASSIGN_OR_RETURN(value_, tbb::this_task_arena::isolate(build));
     }
     return ready_ = &*value_;
   }

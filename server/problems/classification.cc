@@ -10,8 +10,9 @@ namespace crossjoin {
 
 absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resources& resources) {
   const v1::ModelKind kind = message.kind();
-  if (kind == v1::MODEL_KIND_UNSPECIFIED || !v1::ModelKind_IsValid(kind))
+  if (kind == v1::MODEL_KIND_UNSPECIFIED || !v1::ModelKind_IsValid(kind)) {
     return Invalid("the request names no kind of model");
+  }
   classify::Input input{.features = ReadDecimals(message.features()),
                         .labels = {message.labels().begin(), message.labels().end()},
                         .kind = static_cast<classify::Kind>(kind - v1::MODEL_KIND_LINEAR),

@@ -9,8 +9,8 @@ absl::StatusOr<Solver> MakeSolver(const v1::Knapsack& message, const Resources& 
   knapsack::Input input{{message.values().begin(), message.values().end()},
                         {message.weights().begin(), message.weights().end()},
                         message.capacity(),
-                        message.least_items()};
-  if (message.has_most_items()) input.most_items = message.most_items();
+                        message.min_items()};
+  if (message.has_max_items()) input.max_items = message.max_items();
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const knapsack::Knapsack> problem,
                       knapsack::Knapsack::Create(input, resources));
   const auto describe = [problem](const Incumbent& best, const StopCheck& /*stop*/,

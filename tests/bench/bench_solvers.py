@@ -1,5 +1,7 @@
 """Sums, knapsack and the classifiers."""
 
+import functools
+
 import numpy as np
 from pycontree import ConTree
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -60,10 +62,17 @@ def fit(name, errors, *args, rounds=3):
     return min(run["seconds"] for run in runs)
 
 
-def contree_seconds(name, depth):
+def race_trees(name, depth, errors):
+    """The least seconds of both estimators' fit, which take turns."""
     table = numbers("classify", name)
     features, labels = table[:, :-1], np.unique(table[:, -1], return_inverse=True)[1]
-    return timed(lambda: ConTree(max_depth=depth).fit(features, labels), 3 if depth == 2 else 1)[0]
+    models = crossjoin.TreeClassifier(max_depth=depth), ConTree(max_depth=depth)
+    times = [
+        [timed(functools.partial(model.fit, features, labels))[0] for model in models]
+        for _ in range(25 if depth == 2 else 3)
+    ]
+    assert (models[0].status_, models[0].errors_) == ("optimal", errors), name
+    return np.min(times, axis=0).tolist()
 
 
 def classifiers():
@@ -79,8 +88,7 @@ def classifiers():
         ("bank", 3, 19),
         ("raisin", 3, 76),
     ):
-        ours = fit(name, errors, "--model", "tree", "--depth", depth, rounds=3 if depth == 2 else 1)
-        theirs = contree_seconds(name, depth)
+        ours, theirs = race_trees(name, depth, errors)
         row(f"tree, depth {depth}, {name}", errors, ours, "pycontree", theirs, theirs / ours)
     for name, errors in (("caesarian", 18), ("cryotherapy", 4)):
         row(f"linear, {name}", errors, fit(name, errors, rounds=1), "", "", "")

@@ -23,8 +23,9 @@ class RawTcp {
     const int listener = socket(AF_INET, SOCK_STREAM, 0);
     socklen_t size = sizeof address_;
     if (bind(listener, Address(), size) != 0 || listen(listener, 1) != 0 ||
-        getsockname(listener, Address(), &size) != 0)
+        getsockname(listener, Address(), &size) != 0) {
       std::abort();
+    }
     child_ = fork();
     if (child_ != 0) return;
     alarm(600);
@@ -44,8 +45,9 @@ class RawTcp {
     const int peer = socket(AF_INET, SOCK_STREAM, 0);
     if (connect(peer, Address(), sizeof address_) != 0) std::abort();
     double bytes = 0;
-    for (ssize_t got = 0; (got = read(peer, buffer_.data(), kChunk)) > 0;)
+    for (ssize_t got = 0; (got = read(peer, buffer_.data(), kChunk)) > 0;) {
       bytes += static_cast<double>(got);
+    }
     close(peer);
     return bytes;
   }

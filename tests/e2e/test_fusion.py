@@ -60,7 +60,7 @@ def test_filtered_streams_shard_limit_and_run_on_workers(write):
 def test_a_filtered_stream_resumes_from_any_block(server, stock):
     import grpc
 
-    sums = {"weights": [str(i * i % 37) for i in range(60)], "most": "80"}
+    sums = {"weights": [str(i * i % 37) for i in range(60)], "max_sum": "80"}
     request = {"space": {"combinations": {"n": 60, "k": 5, "sums": sums}}}
     with grpc.insecure_channel(server.address) as channel:
         blocks = list(stock.call(channel, "Enumerate", request))

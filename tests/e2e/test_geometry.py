@@ -235,6 +235,20 @@ def test_an_optimum_that_doubles_cannot_hold_is_not_called_optimal(write):
     assert (found["status"], found["errors"], found["lower_bound"]) == ("gap", 1, 0)
 
 
+def test_axis_rules_tell_apart_decimals_that_share_a_double(write):
+    close = write("x,y\n0.1,a\n0.10000000000000000001,b\n1e-1,a\n")
+    found = solve("classify", close, "--model", "tree")
+    assert (found["status"], found["errors"], found["lower_bound"]) == ("gap", 1, 0)
+    equal = write("x,y\n0.1,a\n0.100,b\n1e-1,a\n")
+    found = solve("classify", equal, "--model", "tree")
+    assert (found["status"], found["errors"]) == ("optimal", 1)
+
+
+def test_two_spellings_of_a_class_are_pointed_out(write):
+    notes = run("classify", write("x,y\n1,yes\n2,Yes\n3,no\n"), "--model", "tree").stderr
+    assert 'classes Yes, no, yes; "Yes" and "yes" differ only in case' in notes
+
+
 @pytest.mark.parametrize(
     "model", [["linear"], ["maxout"], ["tree", "--rules", "hyperplane"], ["tree", "--depth", 6]]
 )

@@ -26,6 +26,8 @@ SPACES = [
     {"nested": {"n": 5, "k": 2, "d": [HUGE]}},
     {"nested": {"n": 5, "k": 2}},
     {"cells": {"hyperplanes": {"columns": HUGE, "values": ["1"]}}},
+    {"cells": {"hyperplanes": {"columns": 2, "doubles": [1, float("nan")]}}},
+    {"cells": {"hyperplanes": {"columns": 2, "values": ["1"], "doubles": [1]}}},
     {"cells": {"hyperplanes": {"columns": 0, "values": ["1"]}}},
 ]
 POINTS = {"columns": 1, "values": [0, 1, 2]}
@@ -42,6 +44,13 @@ PROBLEMS = [
     {"knapsack": {"values": ["1"], "capacity": "1"}},
     {"knapsack": {"values": ["9" * 10**6], "weights": ["1"], "capacity": "1"}},
     {"classification": {**ROWS, "kind": 99}},
+    {
+        "classification": {
+            **ROWS,
+            "kind": 1,
+            "features": {"columns": 1, "doubles": [0, float("inf")]},
+        }
+    },
     {"classification": {**ROWS, "kind": 1, "degree": HUGE}},
     {"classification": {**ROWS, "kind": 2, "pieces": HUGE}},
     {"classification": {**ROWS, "kind": 3, "depth": HUGE}},

@@ -62,3 +62,9 @@ def test_saved_models_predict_alike_everywhere(model, tmp_path):
     frame.to_csv(tmp_path / "points.csv")
     assert np.array_equal(crossjoin.load_model(tmp_path / "model.json").predict(frame), predicted)
     assert lines("predict", tmp_path / "model.json", tmp_path / "points.csv") == predicted.tolist()
+
+
+def test_a_float_stands_for_its_shortest_decimal():
+    # As decimals the three points are on one line; as binary fractions they are not.
+    model = crossjoin.LinearClassifier().fit([[0.1, 0.3], [0.2, 0.6], [0.3, 0.9]], [0, 1, 0])
+    assert (model.status_, model.errors_, model.lower_bound_) == ("optimal", 1, 1)

@@ -28,17 +28,17 @@ std::string Outline(const ModelFile& file, const classify::Model& model, uint32_
                     const std::string& indent) {
   const classify::Node& node = model.nodes.at(at);
   if (node.is_leaf()) return absl::StrCat(indent, Printable(file.classes.at(node.label)), "\n");
-  std::string test =
-      node.weights.empty()
-          ? absl::StrFormat("%s > %.6g", FeatureName(file, node.feature), node.threshold)
-          : "";
-  if (!node.weights.empty()) {
+  std::string test;
+  if (node.weights.empty()) {
+    test = absl::StrFormat("%s > %.6g", FeatureName(file, node.feature), node.threshold);
+  } else {
     const std::vector<classify::Term> terms =
         classify::TermsUpTo(model.features, model.degree, node.weights.size()).value();
     for (size_t t = 0; t < terms.size(); ++t) {
       absl::StrAppendFormat(&test, "%+.6g", node.weights[t]);
-      for (const uint32_t feature : terms[t])
+      for (const uint32_t feature : terms[t]) {
         absl::StrAppend(&test, "*", FeatureName(file, feature));
+      }
       test += ' ';
     }
     absl::StrAppendFormat(&test, "%+.6g > 0", node.bias);
@@ -86,8 +86,9 @@ class Classify final : public Command {
     if (degree_ == 0) return Invalid("--degree must be at least 1");
     options_.label_column = label_column_;
     CJ_ASSIGN_OR_RETURN(const ExactTable table, Load(path_, ExactTable::Parse, options_));
-    if (!plot_path_.empty() && table.columns.size() != 2)
+    if (!plot_path_.empty() && table.columns.size() != 2) {
       return Invalid("--plot needs two features; choose them with --columns");
+    }
     CJ_RETURN_IF_ERROR(CheckWritable(model_path_));
     CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
     const absl::StatusOr<v1::Result> result = solving_.Solve(session, State(table), "errors");
@@ -119,8 +120,9 @@ class Classify final : public Command {
     Plot plot(
         {title, flat.x.label, flat.y.label, Extent::Of(flat.x.values), Extent::Of(flat.y.values)});
     plot.Regions([&](const Matrix& grid) { return ReadModel(file.model).Predict(grid).value(); });
-    for (size_t i = 0; i < points.rows; ++i)
+    for (size_t i = 0; i < points.rows; ++i) {
       plot.Dot(flat.x.values[i], flat.y.values[i], Plot::Colour(table.labels[i]), 3);
+    }
     plot.Legend(table.classes);
     return WriteFile(plot_path_, plot.Svg());
   }
@@ -128,15 +130,17 @@ class Classify final : public Command {
   absl::Status Present(const ExactTable& table, const v1::Result& result) const {
     ModelFile file{result.solution().model()};
     for (const size_t column : table.columns) file.features.push_back(table.sheet->name(column));
-    for (const std::string& label : table.classes)
+    for (const std::string& label : table.classes) {
       file.classes.push_back(table.numeric_classes ? label : AsJsonString(label));
+    }
     const auto errors = static_cast<int64_t>(result.objective());
     const std::string title = absl::StrCat(kind_, " model: ", errors, " errors in ",
                                            table.rows.size(), " rows, ", Verdict(result));
     if (!model_path_.empty()) CJ_RETURN_IF_ERROR(WriteFile(model_path_, file.ToJson() + "\n"));
     if (!plot_path_.empty()) CJ_RETURN_IF_ERROR(Draw(table, file, title));
-    if (!solving_.json())
+    if (!solving_.json()) {
       return Print(title + "\n\n" + Outline(file, ReadModel(file.model), 0, ""));
+    }
     return PrintJson({{"status", StatusName(result)},
                       {"errors", errors},
                       {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},

@@ -32,8 +32,9 @@ class DrawFlags {
         {"revolving-door", v1::ORDER_REVOLVING_DOOR},
         {"split", v1::ORDER_SPLIT},
         {"staged", v1::ORDER_STAGED}};
-    if (n_.has_value() ? !items_.empty() : items_.empty() && !implied_n.has_value())
+    if (n_.has_value() ? !items_.empty() : items_.empty() && !implied_n.has_value()) {
       return Invalid("give either -n or --items");
+    }
     CJ_ASSIGN_OR_RETURN(const SizeRange sizes, ParseSizes(k_));
     if (!items_.empty()) {
       CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, encoding_));
@@ -103,8 +104,9 @@ class SelectionCommand final : public Command {
                           Load(weights_, ParseNumberList,
                                SheetOptions{.encoding = draw_.encoding(), .decimal = decimal_}));
       CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, weights.size()));
-      if (weights.size() != selection.n())
+      if (weights.size() != selection.n()) {
         return Invalid(weights_, " has ", weights.size(), " weights for ", selection.n(), " items");
+      }
     }
     selection.set_repeat(repeat_);
     if (distinct_) {
@@ -116,8 +118,8 @@ class SelectionCommand final : public Command {
     }
     if (!weights_.empty()) {
       selection.mutable_sums()->mutable_weights()->Assign(weights.begin(), weights.end());
-      if (min_sum_) selection.mutable_sums()->set_least(*min_sum_);
-      if (max_sum_) selection.mutable_sums()->set_most(*max_sum_);
+      if (min_sum_) selection.mutable_sums()->set_min_sum(*min_sum_);
+      if (max_sum_) selection.mutable_sums()->set_max_sum(*max_sum_);
     }
     return listing_.Run(session, space, std::move(layout), {.reuse_names = repeat_ || distinct_});
   }
@@ -130,8 +132,9 @@ class SelectionCommand final : public Command {
     for (size_t i = 0; i < given.size(); ++i) {
       const auto [first, fresh] = seen.try_emplace(items[i], given[i]);
       if (fresh) weights.push_back(given[i]);
-      if (first->second != given[i])
+      if (first->second != given[i]) {
         return Invalid("with --distinct, ", Quoted(items[i]), " cannot have two weights");
+      }
     }
     return absl::OkStatus();
   }
@@ -169,16 +172,18 @@ class Product final : public Command {
     std::vector<uint64_t> lengths;
     RowFormat::Layout layout;
     for (const std::string& length : lengths_) {
-      if (!absl::SimpleAtoi(length, &lengths.emplace_back()))
+      if (!absl::SimpleAtoi(length, &lengths.emplace_back())) {
         return Invalid("-n: ", Quoted(length), " is not a length");
+      }
     }
     for (const std::string& path : files_) {
       CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(path, ParseItems, encoding_));
       if (distinct_) MergeEqualItems(layout.lists.back());
       lengths.push_back(layout.lists.back().size());
     }
-    if (times_ * lengths.size() > kMaxColumns)
+    if (times_ * lengths.size() > kMaxColumns) {
       return Invalid("a product takes at most ", kMaxColumns, " lists");
+    }
     v1::Space space;
     auto& all = *space.mutable_product()->mutable_lengths();
     for (uint32_t time = 0; time < times_; ++time) all.Add(lengths.begin(), lengths.end());
@@ -218,8 +223,9 @@ class Nested final : public Command {
     CJ_RETURN_IF_ERROR(draw_.Fill(nested, layout));
     if (sizes_.empty()) return Invalid("-d is required");
     for (const std::string& size : sizes_) {
-      if (!absl::SimpleAtoi(size, nested.mutable_d()->Add()))
+      if (!absl::SimpleAtoi(size, nested.mutable_d()->Add())) {
         return Invalid("-d: ", Quoted(size), " is not a size");
+      }
     }
     std::sort(nested.mutable_d()->begin(), nested.mutable_d()->end());
     nested.set_outer_permutations(outer_ == "permutations");

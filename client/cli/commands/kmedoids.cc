@@ -215,11 +215,13 @@ class KMedoids final : public Command {
     if (fresh.has_value()) {
       CJ_ASSIGN_OR_RETURN(labels, Assign(report, *fresh));
     }
-    if (!labels_path_.empty())
+    if (!labels_path_.empty()) {
       CJ_RETURN_IF_ERROR(
           WriteFile(labels_path_, LabelledRows(fresh ? *fresh : report.points, labels)));
-    if (!plot_path_.empty())
+    }
+    if (!plot_path_.empty()) {
       CJ_RETURN_IF_ERROR(WriteFile(plot_path_, report.Svg(Scaled(report.points.data))));
+    }
     if (solving_.json()) {
       Json object = report.AsJson();
       if (fresh.has_value()) object["assigned"] = LabelsByFileRow(*fresh, labels);
@@ -236,8 +238,9 @@ class KMedoids final : public Command {
     Json object = {{"status", "optimal"}, {"results", Json::array()}};
     for (const ClusterReport& report : reports) {
       object["results"].push_back(report.AsJson());
-      if (report.result.verdict() != v1::VERDICT_OPTIMAL)
+      if (report.result.verdict() != v1::VERDICT_OPTIMAL) {
         object["status"] = StatusName(report.result);
+      }
     }
     return PrintJson(object);
   }

@@ -47,8 +47,9 @@ std::string ClusterReport::Summary() const {
   std::string text = absl::StrFormat(
       "%d medoids of %d points, cost %.12g%s, %s\n", clustering().medoids_size(), points.data.rows,
       result.objective(), metric == v1::METRIC_HAVERSINE ? " km" : "", Verdict(result));
-  if (clustering().has_silhouette())
+  if (clustering().has_silhouette()) {
     absl::StrAppendFormat(&text, "silhouette %.4f\n", clustering().silhouette());
+  }
   absl::StrAppendFormat(&text, "\ncluster  points  %6s  medoid\n",
                         metric == v1::METRIC_PRECOMPUTED ? "column" : "row");
   for (int label = 0; label < clustering().medoids_size(); ++label) {
@@ -109,8 +110,9 @@ std::string LabelledRows(const Points& points, absl::Span<const uint32_t> labels
   csv += "cluster\n";
   for (size_t row = 0; row < points.file_rows; ++row) {
     if (sheet == nullptr) absl::StrAppend(&csv, row, ",");
-    for (size_t column = 0; column < columns; ++column)
+    for (size_t column = 0; column < columns; ++column) {
       absl::StrAppend(&csv, AsCsvField(sheet->cell(row, column)), ",");
+    }
     absl::StrAppend(&csv, by_row[row].is_null() ? "" : by_row[row].dump(), "\n");
   }
   return csv;

@@ -38,15 +38,16 @@ class Knapsack final : public Command {
   absl::Status Run(Session& session) override {
     if (exactly_ && at_most_) return Invalid("give --exactly or --at-most, not both");
     CJ_ASSIGN_OR_RETURN(const KnapsackFile file, Load(path_, KnapsackFile::Parse, options_));
-    if (!capacity_ && !file.capacity)
+    if (!capacity_ && !file.capacity) {
       return Invalid("--capacity is required, as the file has none");
+    }
     v1::Problem problem;
     v1::Knapsack& message = *problem.mutable_knapsack();
     message.mutable_values()->Assign(file.values.begin(), file.values.end());
     message.mutable_weights()->Assign(file.weights.begin(), file.weights.end());
     message.set_capacity(capacity_ ? *capacity_ : *file.capacity);
-    message.set_least_items(exactly_.value_or(0));
-    if (exactly_ || at_most_) message.set_most_items(exactly_ ? *exactly_ : *at_most_);
+    message.set_min_items(exactly_.value_or(0));
+    if (exactly_ || at_most_) message.set_max_items(exactly_ ? *exactly_ : *at_most_);
     const absl::StatusOr<v1::Result> result = solving_.Solve(session, std::move(problem), "value");
     CJ_RETURN_IF_ERROR(LocateRow(result.status(), path_, file.rows, file.sheet));
     return Present(file, *result);

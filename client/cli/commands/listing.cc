@@ -39,8 +39,9 @@ absl::StatusOr<RankRange> ListingFlags::Shard(const RankRange& whole) const {
       absl::StrSplit(*shard_, absl::MaxSplits('/', 1));
   const absl::StatusOr<BigInt> part = ParseBigInt(numbers.first, "--shard");
   const absl::StatusOr<BigInt> parts = ParseBigInt(numbers.second, "--shard");
-  if (!part.ok() || !parts.ok() || *part >= *parts)
+  if (!part.ok() || !parts.ok() || *part >= *parts) {
     return Invalid("--shard takes I/S with I from 0 to S - 1, such as 0/4");
+  }
   return whole.Part(*part, *parts);
 }
 
@@ -107,8 +108,9 @@ absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number,
                                        const char* status) const {
   const std::string digits = number.get_str();
   const std::string verdict = status != nullptr ? absl::StrCat(R"("status":")", status, "\",") : "";
-  if (json_)
+  if (json_) {
     return WriteFile(output_, absl::StrCat("{", verdict, "\"", name, "\":\"", digits, "\"}\n"));
+  }
   return WriteFile(output_,
                    format_ == "jsonl" ? absl::StrCat("\"", digits, "\"\n") : digits + "\n");
 }
@@ -116,8 +118,9 @@ absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number,
 absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
                                const ListingHints& hints) const {
   if (seed_ && !sample_) return Invalid("--seed goes with --sample");
-  if (json_ && !count_ && !rank_of_)
+  if (json_ && !count_ && !rank_of_) {
     return Invalid("--json goes with --count or --rank-of; for rows, use --format jsonl");
+  }
   if (rank_of_ && (count_ || from_ || limit_ || shard_ || sample_)) {
     return Invalid("--rank-of cannot go with --count, a range or a sample");
   }
@@ -143,11 +146,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   if (count_ || format_ == "npy") {
     CJ_ASSIGN_OR_RETURN(plan.rows, CountPlan(client, plan, slow && count_, stop));
   }
-  const absl::Status status = count_ ? PrintNumber("count", *plan.rows,
-                                                   !slow           ? nullptr
-                                                   : !cut_short    ? "optimal"
-                                                   : Interrupted() ? "cancelled"
-                                                                   : "time_limit")
+  const char* verdict = "optimal";
+  if (cut_short) verdict = Interrupted() ? "cancelled" : "time_limit";
+  const absl::Status status = count_ ? PrintNumber("count", *plan.rows, slow ? verdict : nullptr)
                                      : Write(client, description, plan, std::move(layout), stop);
   if (!cut_short || !slow) return status;
   Tell("stopped early, so there are more rows than these");
@@ -165,8 +166,9 @@ absl::Status ListingFlags::Write(const Client& client, const v1::DescribeRespons
              .resume = resume_};
   if (format_ == "npy") {
     if (plan.layers.size() > 1) return Invalid("a .npy file holds rows of one size; give one -k");
-    if (*plan.rows > INT64_MAX)
+    if (*plan.rows > INT64_MAX) {
       return Invalid("a .npy file cannot hold ", plan.rows->get_str(), " rows; pass --limit");
+    }
     job.header = RowFormat::NpyHeader(*plan.rows, plan.layers.empty()
                                                       ? RowShape{0, description.shape().columns(),
                                                                  description.shape().cell_bytes()}

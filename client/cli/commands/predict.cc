@@ -44,8 +44,9 @@ class Predict final : public Command {
     const bool named = std::count(file.features.begin(), file.features.end(), "") == 0;
     if (named && options_.columns.empty() && points.sheet.has_value() &&
         points.sheet->has_header()) {
-      for (const std::string& feature : file.features)
+      for (const std::string& feature : file.features) {
         CJ_RETURN_IF_ERROR(points.sheet->Find(feature).status());
+      }
     }
     const absl::StatusOr<std::vector<uint32_t>> labels = ReadModel(file.model).Predict(points.data);
     CJ_RETURN_IF_ERROR(points.Locate(labels.status()));

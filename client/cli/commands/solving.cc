@@ -77,8 +77,9 @@ absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem pro
     hooks.checkpoint = [&](const std::string& bytes) { return WriteFile(checkpoint_, bytes); };
     if (std::error_code ignored; std::filesystem::exists(checkpoint_, ignored)) {
       CJ_ASSIGN_OR_RETURN(const InputFile saved, InputFile::Read(checkpoint_));
-      if (saved.bytes.empty())
+      if (saved.bytes.empty()) {
         return Invalid(saved.name, ": the checkpoint is damaged: it is empty");
+      }
       AppendPieces(saved.bytes, *request.mutable_checkpoint());
       Tell("resuming from " + saved.name);
     }
@@ -108,8 +109,9 @@ absl::Status PrintJson(const Json& object) {
 }
 
 absl::Status CheckWritable(const std::string& path) {
-  if (std::error_code ignored; path.empty() || std::filesystem::is_fifo(path, ignored))
+  if (std::error_code ignored; path.empty() || std::filesystem::is_fifo(path, ignored)) {
     return absl::OkStatus();
+  }
   return OutputFile::Open(path).status();
 }
 

@@ -26,7 +26,7 @@ from sklearn.utils.validation import (
 )
 
 from crossjoin import _native
-from crossjoin._numbers import decimal_matrix, enum_name
+from crossjoin._numbers import enum_name
 from crossjoin._solvers import Fields, Progress, Runner, Watcher, kmedoids, metric_field, solve
 
 _Self = TypeVar("_Self", bound="_Classifier")
@@ -143,7 +143,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):
             )
 
     def fit(self: _Self, X: ArrayLike, y: ArrayLike) -> _Self:
-        points, targets = validate_data(self, X, y, dtype=np.float64)
+        points, targets = validate_data(self, X, y, dtype=np.float64, order="C")
         check_classification_targets(targets)
         self.classes_, labels = np.unique(targets, return_inverse=True)
         if len(self.classes_) > 2 and not isinstance(self, TreeClassifier):
@@ -151,7 +151,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):
                 "Only binary classification is supported. TreeClassifier takes more classes."
             )
         problem = {
-            "features": decimal_matrix(points.tolist()),
+            "features": {"columns": points.shape[1], "doubles": points},
             "labels": labels.tolist(),
             "degree": self.degree,
         }

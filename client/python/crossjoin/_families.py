@@ -135,11 +135,8 @@ def combinations_with_sum(
     """The combinations whose weights add up to between the limits, exactly and inclusively."""
     decimals = [to_decimal(weight) for weight in weights]
     n, lists = _listed(len(decimals) if items is None else items)
-    limits = {
-        name: to_decimal(limit)
-        for name, limit in (("least", min_sum), ("most", max_sum))
-        if limit is not None
-    }
+    given = {"min_sum": min_sum, "max_sum": max_sum}
+    limits = {name: to_decimal(limit) for name, limit in given.items() if limit is not None}
     message = {**_draw(n, k, order), "repeat": repeat, "sums": {"weights": decimals, **limits}}
     return _open(FilteredSpace, {"combinations": message}, Spelling(lists), server)
 

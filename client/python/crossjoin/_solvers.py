@@ -187,8 +187,8 @@ def knapsack(
         "values": [to_decimal(value) for value in values],
         "weights": [to_decimal(weight) for weight in weights],
         "capacity": to_decimal(capacity),
-        "least_items": exactly,
-        "most_items": at_most if exactly is None else exactly,
+        "min_items": exactly,
+        "max_items": at_most if exactly is None else exactly,
     }
     result = solve({"knapsack": problem}, time_limit, gap, progress, server)
     found = result.get("solution", {}).get("packing", {})

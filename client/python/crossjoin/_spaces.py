@@ -45,9 +45,8 @@ class Spelling:
 
     def _objects(self, cells: list[int]) -> Row:
         starts = range(0, len(cells), self.object_cells)
-        objects = (
-            dict.fromkeys(cells[at : at + self.object_cells]) for at in starts
-        )  # without padding
+        # Padding repeats an object's last item, so a dict drops it.
+        objects = (dict.fromkeys(cells[at : at + self.object_cells]) for at in starts)
         return tuple(tuple(self.lists[0][i] if self.lists else i for i in each) for each in objects)
 
     def cells(self, row: Iterable[Any]) -> list[int]:
@@ -95,7 +94,7 @@ class Rows:
             connect(self._server), {"space": self._message, **request}, block_bytes
         )
         while (block := stream.next()) is not None:
-            yield block[1]
+            yield block
 
     def blocks(self, block_bytes: int = BLOCK_BYTES) -> Iterator[Block]:
         """The rows as arrays of indices, of at most about `block_bytes`. Each array stays valid."""

@@ -52,10 +52,8 @@ class Ray:
         start = time.monotonic()
         limit = request["time_limit_seconds"]
         run = _native.SolveRun.start(_native.Shards(request["problem"]), request["gap"])
-        solve_id, problem = (
-            uuid.uuid4().hex,
-            [ray.put(request["problem"])],
-        )  # in a list, it is fetched only on demand
+        solve_id = uuid.uuid4().hex
+        problem = [ray.put(request["problem"])]  # in a list, it is fetched only on demand
         remote = ray.remote(max_retries=self.max_retries)(_run_task)
         running: deque[Any] = deque()
         try:

@@ -57,8 +57,9 @@ absl::StatusOr<std::unique_ptr<RowFilter>> MakeCells(const DecimalMatrix& hyperp
     return Invalid("a hyperplane needs 1 to ", geometry::kMaxRank - 1,
                    " coefficients and a constant");
   }
-  if (hyperplanes.rows() > kMaxColumns)
+  if (hyperplanes.rows() > kMaxColumns) {
     return Invalid("there may be at most ", kMaxColumns, " hyperplanes");
+  }
   CJ_ASSIGN_OR_RETURN(const std::vector<ScaledDecimals> columns, hyperplanes.Scale(memory));
   std::vector<geometry::Vector> vectors(hyperplanes.rows());
   for (size_t row = 0; row < vectors.size(); ++row) {

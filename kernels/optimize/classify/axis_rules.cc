@@ -18,43 +18,80 @@ struct BestRule {
   uint32_t rule = kLeaf;
 };
 
-// With two classes, the best cuts are where the running excess of one class is least and greatest.
-// Both sides share a pass without branches: a row simply adds nothing to the other side's excess.
-void ScanTwoClasses(absl::Span<const AxisRules::Entry> entries, const uint16_t* kinds,
-                    const Counts& totals, uint32_t first_rule, std::array<BestRule, 2>& best) {
-  constexpr int32_t kSteps[2][4] = {{1, -1, 0, 0}, {0, 0, 1, -1}};
-  int32_t excess[2] = {};
-  int32_t least[2] = {};
-  int32_t most[2] = {};
-  for (size_t i = 0; i + 1 < entries.size(); ++i) {
-    const uint16_t kind = kinds[entries[i].row];
-    for (size_t side = 0; side < 2; ++side) excess[side] += kSteps[side][kind];
-    if (entries[i].rank == entries[i + 1].rank) continue;
-    for (size_t side = 0; side < 2; ++side) {
-      least[side] = std::min(least[side], excess[side]);
-      most[side] = std::max(most[side], excess[side]);
+// What a search for both sides' stumps knows. A row's kind is its position in `totals`.
+struct StumpSearch {
+  const RankedRow* subset;
+  size_t features;
+  size_t length;  // of one feature's entries
+  size_t all_rows;
+  const uint16_t* kinds;
+  Counts totals;
+  std::array<BestRule, 2> best;
+
+  const RankedRow* Of(size_t feature) const { return subset + feature * length; }
+};
+
+// With two classes, the best cut is where the running excess of one class over the other is
+// greatest. A lane for each kind of row serves both classes and both sides in one pass.
+using Lanes __attribute__((vector_size(16))) = float;  // which holds a count of rows exactly
+constexpr Lanes kSteps[] = {{1, -1, 0, 0}, {-1, 1, 0, 0}, {0, 0, 1, -1}, {0, 0, -1, 1}};
+
+Lanes GreatestExcess(const RankedRow* entries, size_t length, const uint16_t* kinds) {
+  constexpr Lanes kNoCut[] = {{}, {-0x1p24, -0x1p24, -0x1p24, -0x1p24}};
+  const auto larger = [](Lanes a, Lanes b) { return a > b ? a : b; };
+  const auto cut_after = [&](size_t i) {
+    return kNoCut[entries[i].rank == entries[i + 1].rank ? 1 : 0];
+  };
+  Lanes excess{};
+  Lanes most{};
+  size_t i = 0;
+  for (; i + 2 < length; i += 2) {  // two at a time, to shorten the chain of additions
+    const Lanes first = kSteps[kinds[entries[i].row]];
+    const Lanes both = first + kSteps[kinds[entries[i + 1].row]];
+    most = larger(most, excess + larger(first + cut_after(i), both + cut_after(i + 1)));
+    excess += both;
+  }
+  if (i + 1 < length) most = larger(most, excess + kSteps[kinds[entries[i].row]] + cut_after(i));
+  return most;
+}
+
+void ScanTwoClasses(StumpSearch& search) {
+  struct Winner {
+    size_t feature;
+    size_t kind;
+    int32_t excess;
+  };
+  std::optional<Winner> winners[2];
+  for (size_t feature = 0; feature < search.features; ++feature) {
+    const Lanes most = GreatestExcess(search.Of(feature), search.length, search.kinds);
+    for (size_t kind = 0; kind < 4; ++kind) {
+      const auto excess = static_cast<int32_t>(most[kind]);
+      const int32_t correct = excess + search.totals[kind ^ 1];
+      if (correct <= search.best[kind / 2].correct) continue;
+      search.best[kind / 2].correct = correct;
+      winners[kind / 2] = {feature, kind, excess};
     }
   }
   for (size_t side = 0; side < 2; ++side) {
-    const int32_t zeros_below = most[side] + totals[2 * side + 1];
-    const int32_t ones_below = totals[2 * side] - least[side];
-    if (std::max(zeros_below, ones_below) <= best[side].correct) continue;
-    size_t i = 0;
-    for (int32_t missing = zeros_below >= ones_below ? most[side] : least[side];; ++i) {
-      missing -= kSteps[side][kinds[entries[i].row]];
-      if (missing == 0 && entries[i].rank != entries[i + 1].rank) break;
+    if (!winners[side].has_value()) continue;
+    auto [feature, kind, missing] = *winners[side];
+    const RankedRow* entry = search.Of(feature);
+    for (;; ++entry) {
+      const size_t own = search.kinds[entry->row];
+      missing -= static_cast<int32_t>(own == kind) - static_cast<int32_t>(own == (kind ^ 1));
+      if (missing == 0 && entry[0].rank != entry[1].rank) break;
     }
-    best[side] = {std::max(zeros_below, ones_below), first_rule + entries[i].rank};
+    search.best[side].rule = feature * search.all_rows + entry->rank;
   }
 }
 
-void ScanManyClasses(absl::Span<const AxisRules::Entry> entries, const uint16_t* kinds,
-                     const Counts& totals, uint32_t first_rule, std::array<BestRule, 2>& best) {
-  const size_t classes = totals.size() / 2;
-  Counts below(totals.size());
+void ScanManyClasses(size_t feature, StumpSearch& search) {
+  const RankedRow* const entries = search.Of(feature);
+  const size_t classes = search.totals.size() / 2;
+  Counts below(search.totals.size());
   bool changed[2] = {};
-  for (size_t i = 0; i + 1 < entries.size(); ++i) {
-    const uint16_t kind = kinds[entries[i].row];
+  for (size_t i = 0; i + 1 < search.length; ++i) {
+    const uint16_t kind = search.kinds[entries[i].row];
     ++below[kind];
     changed[kind < classes ? 0 : 1] = true;
     for (size_t side = 0; side < 2 && entries[i].rank != entries[i + 1].rank; ++side) {
@@ -63,10 +100,11 @@ void ScanManyClasses(absl::Span<const AxisRules::Entry> entries, const uint16_t*
       int32_t most_above = 0;
       for (size_t c = side * classes; c < (side + 1) * classes; ++c) {
         most_below = std::max(most_below, below[c]);
-        most_above = std::max(most_above, totals[c] - below[c]);
+        most_above = std::max(most_above, search.totals[c] - below[c]);
       }
-      if (most_below + most_above > best[side].correct)
-        best[side] = {most_below + most_above, first_rule + entries[i].rank};
+      if (most_below + most_above <= search.best[side].correct) continue;
+      search.best[side] = {most_below + most_above,
+                           static_cast<uint32_t>(feature * search.all_rows + entries[i].rank)};
     }
   }
 }
@@ -77,28 +115,21 @@ absl::StatusOr<AxisRules> AxisRules::Create(const TrainingSet& set, MemoryLease&
                                             const StopCheck& /*stop*/) {
   AxisRules rules(set);
   rules.ranks_.resize(set.approximate.values.size());
-  std::vector<uint32_t> order(set.rows());
   for (size_t feature = 0; feature < rules.features_; ++feature) {
-    const std::vector<BigInt>& values = set.columns[feature].units;
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](uint32_t a, uint32_t b) { return values[a] < values[b]; });
-    for (uint32_t i = 0, rank = 0; i < order.size(); ++i) {
-      if (i > 0 && values[order[i]] != values[order[i - 1]]) ++rank;
-      rules.all_.push_back({order[i], rank});
-      rules.ranks_[feature * set.rows() + order[i]] = rank;
-    }
+    const std::vector<RankedRow>& sorted = set.sorted[feature];
+    rules.all_.insert(rules.all_.end(), sorted.begin(), sorted.end());
+    for (const auto [row, rank] : sorted) rules.ranks_[feature * set.rows() + row] = rank;
   }
   return rules;
 }
 
 std::optional<uint32_t> AxisRules::NearestCut(const Subset& subset, uint32_t chain, uint32_t low,
                                               uint32_t high) const {
-  const Entry* const entries = &subset[size_t{chain} * Length(subset)];
+  const RankedRow* const entries = &subset[size_t{chain} * Length(subset)];
   const uint32_t middle = std::midpoint(low, high);
   const auto [first, end] =
       std::equal_range(entries + low, entries + high, entries[middle],
-                       [](const Entry& a, const Entry& b) { return a.rank < b.rank; });
+                       [](const RankedRow& a, const RankedRow& b) { return a.rank < b.rank; });
   if (first > entries + low) return first - entries;
   if (end < entries + high) return end - entries;
   return std::nullopt;
@@ -107,12 +138,13 @@ std::optional<uint32_t> AxisRules::NearestCut(const Subset& subset, uint32_t cha
 std::array<AxisRules::Subset, 2> AxisRules::Split(const Subset& subset, uint32_t rule) const {
   const uint32_t* const ranks = &ranks_[rule - rule % set_->rows()];
   const uint32_t threshold = rule % set_->rows();
-  const size_t above =
-      features_ * std::count_if(subset.begin(), subset.begin() + Length(subset),
-                                [&](const Entry& entry) { return ranks[entry.row] > threshold; });
+  const size_t above = features_ * std::count_if(subset.begin(), subset.begin() + Length(subset),
+                                                 [&](const RankedRow& entry) {
+                                                   return ranks[entry.row] > threshold;
+                                                 });
   std::array<Subset, 2> sides = {Subset(subset.size() - above), Subset(above)};
-  Entry* next[] = {sides[0].data(), sides[1].data()};
-  for (const Entry& entry : subset) *next[ranks[entry.row] > threshold ? 1 : 0]++ = entry;
+  RankedRow* next[] = {sides[0].data(), sides[1].data()};
+  for (const RankedRow& entry : subset) *next[ranks[entry.row] > threshold ? 1 : 0]++ = entry;
   return sides;
 }
 
@@ -129,18 +161,22 @@ std::array<Tree, 2> AxisRules::Stumps(const Subset& subset, uint32_t rule) const
   const uint32_t threshold = rule % set_->rows();
   thread_local std::vector<uint16_t> kinds;  // of each row: its side and its class
   kinds.resize(std::max(kinds.size(), set_->rows()));
-  Counts totals(size_t{2} * classes);
+  StumpSearch search{subset.data(), features_,    length,
+                     set_->rows(),  kinds.data(), Counts(size_t{2} * classes)};
+  Counts& totals = search.totals;
+  int32_t* const counts = totals.data();
   for (size_t i = 0; i < length; ++i) {
     const uint32_t row = subset[i].row;
-    ++totals[kinds[row] = (ranks[row] > threshold ? classes : 0) + set_->labels[row]];
+    ++counts[kinds[row] = (ranks[row] > threshold ? classes : 0) + set_->labels[row]];
   }
   const auto* const middle = totals.begin() + classes;
-  std::array<BestRule, 2> best = {
+  std::array<BestRule, 2>& best = search.best;
+  best = {
       {{*std::max_element(totals.cbegin(), middle)}, {*std::max_element(middle, totals.cend())}}};
-  for (size_t feature = 0; feature < features_; ++feature) {
-    (classes == 2 ? ScanTwoClasses : ScanManyClasses)(
-        absl::MakeSpan(subset).subspan(feature * length, length), kinds.data(), totals,
-        feature * set_->rows(), best);
+  if (classes == 2) {
+    ScanTwoClasses(search);
+  } else {
+    for (size_t feature = 0; feature < features_; ++feature) ScanManyClasses(feature, search);
   }
   const int32_t rows[] = {std::accumulate(totals.cbegin(), middle, 0),
                           std::accumulate(middle, totals.cend(), 0)};
@@ -154,7 +190,11 @@ Node AxisRules::Test(uint32_t rule, const std::vector<Demand>& demands) const {
   double above = kInfinity;
   for (const Demand& demand : demands) {
     const double value = set_->approximate.at(demand.row, feature);
-    (demand.above ? above : below) = demand.above ? std::min(above, value) : std::max(below, value);
+    if (demand.above) {
+      above = std::min(above, value);
+    } else {
+      below = std::max(below, value);
+    }
   }
   const double middle = std::midpoint(below, above);
   return {.feature = feature, .threshold = middle < above ? middle : below};

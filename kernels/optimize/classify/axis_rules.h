@@ -15,13 +15,8 @@ namespace crossjoin::classify {
 // Rule f * rows + r has below it the rows whose value of feature f has rank r or less.
 class AxisRules {
  public:
-  struct Entry {
-    uint32_t row;
-    uint32_t rank;  // equal values share one
-  };
-
   // The rows in ascending order of each feature in turn: [features][rows].
-  using Subset = std::vector<Entry>;
+  using Subset = std::vector<RankedRow>;
 
   static constexpr bool kNested = true;
 
@@ -56,7 +51,7 @@ class AxisRules {
   Node Test(uint32_t rule, const std::vector<Demand>& demands) const;
 
  private:
-  explicit AxisRules(const TrainingSet& set) : set_(&set), features_(set.columns.size()) {}
+  explicit AxisRules(const TrainingSet& set) : set_(&set), features_(set.sorted.size()) {}
 
   const TrainingSet* set_;
   size_t features_;

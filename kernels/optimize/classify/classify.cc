@@ -13,13 +13,15 @@ absl::StatusOr<std::unique_ptr<Classifier>> Classifier::Create(const Input& inpu
     return Invalid("a maxout unit has from 1 to ", kMaxPieces, " pieces");
   }
   if (input.kind == Kind::kTree) {
-    if (!input.splits.has_value() && !input.depth.has_value())
+    if (!input.splits.has_value() && !input.depth.has_value()) {
       return Invalid("a tree needs a depth or a number of splits");
+    }
     if (std::min(input.depth.value_or(~0U), input.splits.value_or(~0U)) > kMaxDepth) {
       return Invalid("a tree may be at most ", kMaxDepth, " deep");
     }
-    if (!input.hyperplane_rules && input.degree != 1)
+    if (!input.hyperplane_rules && input.degree != 1) {
       return Invalid("a degree goes with hyperplane rules, not axis rules");
+    }
   }
   CJ_ASSIGN_OR_RETURN(TrainingSet set, TrainingSet::Create(input, resources.memory));
   if (input.kind == Kind::kTree) return MakeTree(std::move(set), input, resources);

@@ -9,50 +9,44 @@ namespace {
 // The signs that a slight turn of a hyperplane can give the points on it.
 absl::StatusOr<std::vector<geometry::Signs>> Turns(const geometry::Configuration& points,
                                                    const std::vector<uint32_t>& zeros,
-                                                   const geometry::Signs* wanted,
-                                                   const StopCheck& stop) {
+                                                   Dichotomies which, const StopCheck& stop) {
   if (zeros.size() >= points.rank()) return Topes(points.Subset(zeros), stop);
-  std::vector<geometry::Signs> turns(wanted != nullptr ? 1 : size_t{1} << zeros.size());
-  for (size_t turn = 0; turn < turns.size(); ++turn) {
-    for (size_t z = 0; z < zeros.size(); ++z) {
-      turns[turn].push_back(static_cast<int8_t>(wanted != nullptr      ? (*wanted)[zeros[z]]
-                                                : (turn >> z & 1) != 0 ? 1
-                                                                       : -1));
-    }
-  }
-  return turns;
+  if (which == Dichotomies::kMostPositive) return std::vector(1, geometry::Signs(zeros.size(), 1));
+  return geometry::AllSigns(zeros.size());
 }
 
 }  // namespace
 
-absl::Status ForEachDichotomy(const geometry::Configuration& points, const geometry::Signs* wanted,
-                              PlaneFilter filter,
-                              absl::FunctionRef<absl::Status(const geometry::Signs&)> visit,
+absl::Status ForEachDichotomy(const geometry::Configuration& points, Dichotomies which,
+                              PlaneFilter filter, absl::FunctionRef<absl::Status(BitsView)> visit,
                               const StopCheck& stop) {
-  geometry::Signs tope;
-  const auto visit_plane = [&](const geometry::Signs& signs, const std::vector<uint32_t>& zeros) {
+  Bits negatives;
+  std::vector<uint32_t> zeros;
+  const auto visit_plane = [&](geometry::Sides plane) {
     std::vector<geometry::Signs> turns;
-    for (const bool opposite : {false, true}) {
-      tope = opposite ? geometry::Negated(signs) : signs;
-      if (!filter(tope, zeros)) continue;
+    for (const geometry::Sides sides : {plane, geometry::Sides{plane.above, plane.below}}) {
+      if (!filter(sides)) continue;
+      negatives.assign(sides.below.begin(), sides.below.end());
       if (turns.empty()) {
-        CJ_ASSIGN_OR_RETURN(turns, Turns(points, zeros, wanted, stop));
+        plane.ListZeros(points.size(), zeros);
+        CJ_ASSIGN_OR_RETURN(turns, Turns(points, zeros, which, stop));
       }
       for (const geometry::Signs& turn : turns) {
-        for (size_t z = 0; z < zeros.size(); ++z) tope[zeros[z]] = turn[z];
-        CJ_RETURN_IF_ERROR(visit(tope));
+        for (size_t z = 0; z < zeros.size(); ++z) SetBit(negatives, zeros[z], turn[z] < 0);
+        CJ_RETURN_IF_ERROR(visit(negatives));
       }
     }
     return absl::OkStatus();
   };
-  absl::Status status;
-  const bool whole = ForEachFlat(
-      points, stop,
-      [&](const geometry::Signs& signs, const std::vector<uint32_t>& zeros) {
-        return (status = visit_plane(signs, zeros)).ok();
-      },
-      Order::kRevolvingDoor);
-  return whole || !status.ok() ? status : absl::CancelledError("the hyperplanes were cancelled");
+  const auto cancelled = [] { return absl::CancelledError("the hyperplanes were cancelled"); };
+  for (geometry::PlaneTable table(points); !table.at_end();) {
+    if (!table.Advance(stop)) return cancelled();
+    for (size_t offset = 0; offset < table.size(); ++offset) {
+      if (offset % 64 == 0 && stop()) return cancelled();
+      if (const auto plane = table.At(offset)) CJ_RETURN_IF_ERROR(visit_plane(*plane));
+    }
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace crossjoin::classify

@@ -1,26 +1,26 @@
 // The ways that one hyperplane can split some points.
 #pragma once
 
-#include <vector>
+#include <cstdint>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "kernels/geometry/configuration.h"
+#include "kernels/geometry/plane_table.h"
 
 namespace crossjoin::classify {
 
-// Gets the signs off one hyperplane, and the indices of the points on it; returns whether any tope
-// there may be of use.
-using PlaneFilter =
-    absl::FunctionRef<bool(const geometry::Signs&, const std::vector<uint32_t>& zeros)>;
+enum class Dichotomies : uint8_t {
+  kAll,
+  kMostPositive,  // a tope may be left out if another has all of its positive signs and more
+};
 
-// Calls `visit` with each tope beside each hyperplane that passes the filter, some more than once.
-// The hyperplanes are the inner objects of the paper's nested generator, in revolving-door order.
-// With `wanted`, a sign for each point, a tope may be left out if another has all of its wanted
-// signs and more.
-absl::Status ForEachDichotomy(const geometry::Configuration& points, const geometry::Signs* wanted,
-                              PlaneFilter filter,
-                              absl::FunctionRef<absl::Status(const geometry::Signs&)> visit,
+// Whether any tope beside a hyperplane may be of use.
+using PlaneFilter = absl::FunctionRef<bool(geometry::Sides)>;
+
+// Calls `visit` with the negative points of each tope beside each hyperplane that passes the
+// filter, some more than once.
+absl::Status ForEachDichotomy(const geometry::Configuration& points, Dichotomies which,
+                              PlaneFilter filter, absl::FunctionRef<absl::Status(BitsView)> visit,
                               const StopCheck& stop);
 
 }  // namespace crossjoin::classify

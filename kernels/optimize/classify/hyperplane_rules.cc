@@ -15,8 +15,9 @@ HyperplaneRules::HyperplaneRules(const TrainingSet& set) : set_(&set), first_wor
   for (const uint32_t label : set.labels) bit_of_row_.push_back(sizes[label]++);
   for (const uint32_t size : sizes) first_word_.push_back(first_word_.back() + WordsFor(size));
   all_.resize(first_word_.back());
-  for (size_t row = 0; row < set.rows(); ++row)
+  for (size_t row = 0; row < set.rows(); ++row) {
     SetBit(all_, 64 * first_word_[set.labels[row]] + bit_of_row_[row], true);
+  }
 }
 
 double HyperplaneRules::CountRules(const TrainingSet& set) {
@@ -40,15 +41,13 @@ absl::StatusOr<HyperplaneRules> HyperplaneRules::Create(const TrainingSet& set, 
   absl::flat_hash_set<Bits> found;
   Bits above(rules.all_.size());
   CJ_RETURN_IF_ERROR(ForEachDichotomy(
-      geometry::Configuration(points), nullptr,
-      [](const geometry::Signs& signs, const std::vector<uint32_t>& /*zeros*/) {
-        return signs[0] <= 0;
-      },
-      [&](const geometry::Signs& tope) {
-        if (tope[0] > 0) return absl::OkStatus();
+      geometry::Configuration(points), Dichotomies::kAll,
+      [](geometry::Sides sides) { return !TestBit(sides.above, 0); },
+      [&](BitsView negatives) {
+        if (!TestBit(negatives, 0)) return absl::OkStatus();
         for (size_t row = 0; row < set.rows(); ++row) {
           SetBit(above, 64 * rules.first_word_[set.labels[row]] + rules.bit_of_row_[row],
-                 tope[point_of_row[row]] > 0);
+                 !TestBit(negatives, point_of_row[row]));
         }
         return memory.Require("the next hyperplane rule",
                               found.insert(above).second ? 120 + 16 * above.size() : 0);
@@ -76,8 +75,9 @@ std::array<Bits, 2> HyperplaneRules::Split(const Subset& subset, uint32_t rule) 
 
 Tree HyperplaneRules::Leaf(const Subset& subset) const {
   uint32_t most = 0;
-  for (size_t label = 0; label < above_.size(); ++label)
+  for (size_t label = 0; label < above_.size(); ++label) {
     most = std::max(most, CountBits(OfClass(subset, label)));
+  }
   return {CountBits(subset) - most};
 }
 

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/optimize/classify/bit_sets.h"
+#include "kernels/geometry/bit_sets.h"
 #include "kernels/optimize/classify/training_set.h"
 #include "kernels/optimize/classify/tree_search.h"
 

@@ -41,8 +41,9 @@ class View {
       const double seen[3] = {sums_[i], sums_[size_ + i], sums_[2 * size_ + i]};
       const double length = std::sqrt(seen[0] * seen[0] + seen[1] * seen[1] + seen[2] * seen[2]);
       const double scale = length > kLeastLength * static_cast<double>(rank) ? 1 / length : 0;
-      for (size_t axis = 0; axis < 3; ++axis)
+      for (size_t axis = 0; axis < 3; ++axis) {
         floats_[axis * stride_ + i] = static_cast<float>(seen[axis] * scale);
+      }
     }
   }
 
@@ -130,8 +131,9 @@ LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
                                             static_cast<float>(best.loss), survivors.data());
     for (size_t s = 0; s < count; ++s) {
       corner[0] = survivors[s];
-      if (complement.MoveTo(corner) && complement.Look(signs, zeros))
+      if (complement.MoveTo(corner) && complement.Look(signs, zeros)) {
         TryPlane(signs, zeros, best, stop);
+      }
     }
     if ((count > 0 || outcome.pencils % 64 == 0 || pencil[0] > 500) && stop()) return false;
     ++outcome.pencils;

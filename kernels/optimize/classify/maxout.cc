@@ -63,8 +63,9 @@ class Combiner {
         const auto next_cuts = static_cast<int64_t>(tile_cuts[j]);
         const auto next_misses = static_cast<int64_t>(tile_misses[j]);
         if (std::cmp_greater_equal(next_cuts + (left == 1 ? next_misses : 0), least_loss_) ||
-            next_misses == misses)
+            next_misses == misses) {
           continue;
+        }
         nexts.push_back(
             {static_cast<uint32_t>(first + j), next_misses, next_cuts + next_misses, next_cuts});
       }
@@ -130,8 +131,9 @@ class Maxout final : public Classifier {
     CJ_RETURN_IF_ERROR(table.status());
     result.best = std::min(result.best, (*table)->linear);
     if (shard.subtree.state.empty()) {
-      for (uint32_t inside = 0; inside < 2; ++inside)
+      for (uint32_t inside = 0; inside < 2; ++inside) {
         Open(inside, 0, (*table)->pieces[inside].size(), 16, result);
+      }
       return result;
     }
     uint32_t inside = 0;
@@ -145,10 +147,12 @@ class Maxout final : public Classifier {
     auto least_loss = static_cast<uint64_t>(result.best.cost - Floor());
     Combiner combiner(pieces, pieces_, least_loss, context.stop);
     while (next < end && combiner.work() < shard.budget && !context.stop() &&
-           combiner.StartWith(next))
+           combiner.StartWith(next)) {
       ++next;
-    if (!combiner.best().empty())
+    }
+    if (!combiner.best().empty()) {
       result.best = Encode(inside, PointsOf(pieces, inside, combiner.best()));
+    }
     Open(inside, next, end, 2, result);
     return result;
   }
@@ -175,8 +179,9 @@ class Maxout final : public Classifier {
     for (uint32_t piece = 0; piece < pieces_; ++piece) {
       std::vector<Demand> demands;
       for (uint32_t point = 0; piece < wrong.size() && point < errs.size(); ++point) {
-        if (errs[point] || std::binary_search(wrong[piece].begin(), wrong[piece].end(), point))
+        if (errs[point] || std::binary_search(wrong[piece].begin(), wrong[piece].end(), point)) {
           continue;
+        }
         demands.push_back({tally_.rows[point], !IsInside(point, inside)});
       }
       nodes.push_back(set_.Separate(demands));
@@ -218,8 +223,9 @@ class Maxout final : public Classifier {
     for (uint64_t part = 0; part < parts && first < end; ++part) {
       const uint32_t from = first + (end - first) * part / parts;
       const uint32_t to = first + (end - first) * (part + 1) / parts;
-      if (from < to)
+      if (from < to) {
         result.open.push_back({Floor(), StateWriter().Put(inside).Put(from).Put(to).Finish()});
+      }
     }
   }
 
@@ -254,8 +260,9 @@ class Maxout final : public Classifier {
       unit.choice.insert(unit.choice.end(), points.begin(), points.end());
     }
     const std::vector<bool> errs = Errors(inside, wrong);
-    for (size_t point = 0; point < errs.size(); ++point)
+    for (size_t point = 0; point < errs.size(); ++point) {
       unit.cost += errs[point] ? tally_.weights[point] : 0;
+    }
     return unit;
   }
 

@@ -41,8 +41,9 @@ absl::StatusOr<std::vector<Term>> TermsUpTo(size_t features, uint32_t degree, si
 }
 
 absl::StatusOr<std::vector<uint32_t>> Model::Predict(const Matrix& points) const {
-  if (points.columns != features)
+  if (points.columns != features) {
     return Invalid("the model takes ", features, " features, not ", points.columns);
+  }
   CJ_ASSIGN_OR_RETURN(const std::vector<Term> terms,
                       TermsUpTo(features, degree, std::max(features, 100U)));
   for (size_t at = 0; at < nodes.size(); ++at) {

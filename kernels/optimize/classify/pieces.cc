@@ -1,7 +1,6 @@
 #include "kernels/optimize/classify/pieces.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
@@ -14,85 +13,92 @@ namespace {
 // Gathers the pieces for one inside class. Those that cut the same rows thin each other at once.
 class Gatherer {
  public:
-  Gatherer(const TrainingSet& set, const Tally& tally, uint32_t inside) : tally_(tally) {
-    for (const uint32_t row : tally.rows)
-      is_inside_.push_back(static_cast<uint8_t>(set.labels[row] == inside));
-    for (size_t point = 0; point < is_inside_.size(); ++point) {
-      inside_weights_.push_back(static_cast<int32_t>(is_inside_[point] * tally.weights[point]));
-      uint32_t& bits = rows_[is_inside_[point]];
+  Gatherer(const TrainingSet& set, const Tally& tally, uint32_t inside)
+      : tally_(tally), inside_(WordsFor(tally.rows.size())) {
+    for (size_t point = 0; point < tally.rows.size(); ++point) {
+      const bool is_inside = set.labels[tally.rows[point]] == inside;
+      SetBit(inside_, point, is_inside);
+      uint32_t& bits = rows_[is_inside ? 1 : 0];
       bit_of_point_.push_back(std::exchange(bits, bits + tally.weights[point]));
     }
   }
 
-  // Whether fewer than `limit` inside rows have a negative sign. Most planes fail early.
-  bool CutsFewer(const geometry::Signs& signs, uint64_t limit) const {
-    constexpr size_t kRun = 64;
-    uint64_t cut = 0;
-    for (size_t at = 0; at < signs.size() && cut < limit; at += kRun) {
-      cut += std::inner_product(&signs[at], signs.data() + std::min(at + kRun, signs.size()),
-                                &inside_weights_[at], 0, std::plus<>(),
-                                [](int32_t sign, int32_t weight) { return (sign >> 1) & weight; });
-    }
-    return cut < limit;
-  }
+  // No piece beside a plane cuts fewer inside rows than this.
+  uint32_t LeastCut(geometry::Sides sides) const { return CountCommonBits(sides.below, inside_); }
 
-  // A negative sign is a point on the wrong side. Returns the bytes that it adds.
-  uint64_t Add(const geometry::Signs& tope) {
-    Bits wrong[2] = {Bits(WordsFor(rows_[0])), Bits(WordsFor(rows_[1]))};
-    for (size_t point = 0; point < tope.size(); ++point) {
-      for (uint32_t unit = 0; tope[point] < 0 && unit < tally_.weights[point]; ++unit) {
-        SetBit(wrong[is_inside_[point]], bit_of_point_[point] + unit, true);
-      }
-    }
-    const auto& [missed, cut] = wrong;
-    const auto [position, fresh] = group_of_cut_.try_emplace(cut, groups_.size());
+  // Takes the points that a piece has on the wrong side, and keeps it unless one that cuts the same
+  // points is as good. Returns the bytes that it adds.
+  uint64_t Add(BitsView wrong, uint64_t limit) {
+    if (CountCommonBits(wrong, inside_) >= limit) return 0;
+    cut_.resize(inside_.size());
+    for (size_t w = 0; w < cut_.size(); ++w) cut_[w] = wrong[w] & inside_[w];
+    const auto [position, fresh] = group_of_cut_.try_emplace(cut_, groups_.size());
     if (fresh) groups_.emplace_back();
     std::vector<Bits>& group = groups_[position->second];
-    const auto missed_of = [&](const Bits& piece) {
-      return BitsView(piece).first(wrong[0].size());
-    };
     if (std::any_of(group.begin(), group.end(),
-                    [&](const Bits& other) { return IsSubset(missed_of(other), wrong[0]); }))
+                    [&](const Bits& other) { return IsSubset(other, wrong); })) {
       return 0;
-    const size_t dropped = std::erase_if(
-        group, [&](const Bits& other) { return IsSubset(wrong[0], missed_of(other)); });
-    Bits& piece = group.emplace_back(missed);
-    piece.insert(piece.end(), cut.begin(), cut.end());
-    return dropped > 0 ? 0 : 150 + 32 * piece.size();
+    }
+    const size_t dropped =
+        std::erase_if(group, [&](const Bits& other) { return IsSubset(wrong, other); });
+    group.emplace_back(wrong.begin(), wrong.end());
+    return dropped > 0 ? 0 : 250 + 16 * wrong.size() + 24 * WordsFor(rows_[0] + rows_[1]);
   }
 
-  absl::StatusOr<Pieces> Finish(bool thorough, const StopCheck& stop) const {
-    const size_t missed_words = WordsFor(rows_[0]);
-    std::vector<std::pair<std::pair<uint32_t, uint32_t>, BitsView>> ranked;
+  absl::StatusOr<Pieces> Finish(uint64_t limit, bool thorough, const StopCheck& stop) const {
+    std::vector<Piece> ranked;
     for (const std::vector<Bits>& group : groups_) {
-      for (const BitsView piece : group)
-        ranked.push_back({{CountBits(piece.first(missed_words)), CountBits(piece)}, piece});
+      if (stop()) return absl::CancelledError("the pieces were cancelled");
+      for (const Bits& wrong : group) {
+        if (Piece piece = ByRows(wrong); piece.rows[1] < limit) ranked.push_back(std::move(piece));
+      }
     }
     std::stable_sort(ranked.begin(), ranked.end(),
-                     [](const auto& a, const auto& b) { return a.first < b.first; });
+                     [](const Piece& a, const Piece& b) { return a.rows < b.rows; });
     Pieces pieces{.bit_of_point = bit_of_point_, .outside_rows = rows_[0]};
     std::vector<BitsView> kept;
-    for (const auto& entry : ranked) {
+    for (const Piece& piece : ranked) {
       if (thorough && stop()) return absl::CancelledError("the pieces were cancelled");
-      if (thorough && std::any_of(kept.rbegin(), kept.rend(),
-                                  [&](BitsView other) { return IsSubset(other, entry.second); }))
-        continue;
-      kept.push_back(entry.second);
-      pieces.missed_counts.push_back(entry.first.first);
+      const auto is_as_good = [&](BitsView other) { return IsSubset(other, piece.bits); };
+      if (thorough && std::any_of(kept.rbegin(), kept.rend(), is_as_good)) continue;
+      kept.push_back(piece.bits);
+      pieces.missed_counts.push_back(piece.rows[0]);
     }
-    pieces.missed = BitTable(kept, 0, missed_words);
-    pieces.cut = BitTable(kept, missed_words, WordsFor(rows_[1]));
+    pieces.missed = BitTable(kept, 0, WordsFor(rows_[0]));
+    pieces.cut = BitTable(kept, WordsFor(rows_[0]), WordsFor(rows_[1]));
     return pieces;
   }
 
  private:
+  // The rows that it misses, and then from a new word those that it cuts.
+  struct Piece {
+    std::array<uint32_t, 2> rows;
+    Bits bits;
+  };
+
+  Piece ByRows(BitsView wrong) const {
+    const size_t first_bits[] = {0, 64 * WordsFor(rows_[0])};
+    Piece piece{{}, Bits(WordsFor(rows_[0]) + WordsFor(rows_[1]))};
+    for (size_t w = 0; w < wrong.size(); ++w) {
+      for (uint64_t rest = wrong[w]; rest != 0; rest &= rest - 1) {
+        const size_t point = 64 * w + std::countr_zero(rest);
+        const size_t side = TestBit(inside_, point) ? 1 : 0;
+        piece.rows[side] += tally_.weights[point];
+        for (uint32_t unit = 0; unit < tally_.weights[point]; ++unit) {
+          SetBit(piece.bits, first_bits[side] + bit_of_point_[point] + unit, true);
+        }
+      }
+    }
+    return piece;
+  }
+
   const Tally& tally_;
-  std::vector<uint8_t> is_inside_;
-  std::vector<int32_t> inside_weights_;  // 0 for a point outside
+  Bits inside_;  // the points
+  Bits cut_;
   std::vector<uint32_t> bit_of_point_;
   uint32_t rows_[2] = {};  // outside, inside
   absl::flat_hash_map<Bits, size_t> group_of_cut_;
-  std::vector<std::vector<Bits>> groups_;  // a piece is its missed rows, then its cut rows
+  std::vector<std::vector<Bits>> groups_;
 };
 
 }  // namespace
@@ -103,22 +109,19 @@ absl::StatusOr<std::array<Pieces, 2>> Pieces::Find(const TrainingSet& set, const
                                                    uint64_t limit, bool thorough,
                                                    MemoryLease& memory, const StopCheck& stop) {
   Gatherer gatherers[] = {{set, tally, 0}, {set, tally, 1}};
-  const geometry::Signs right(oriented.size(), 1);
   CJ_RETURN_IF_ERROR(ForEachDichotomy(
-      oriented, &right,
-      [&](const geometry::Signs& signs, const std::vector<uint32_t>& /*zeros*/) {
-        return gatherers[0].CutsFewer(signs, limit) || gatherers[1].CutsFewer(signs, limit);
+      oriented, Dichotomies::kMostPositive,
+      [&](geometry::Sides sides) {
+        return std::min(gatherers[0].LeastCut(sides), gatherers[1].LeastCut(sides)) < limit;
       },
-      [&](const geometry::Signs& tope) {
-        uint64_t bytes = 0;
-        for (Gatherer& gatherer : gatherers)
-          bytes += gatherer.CutsFewer(tope, limit) ? gatherer.Add(tope) : 0;
+      [&](BitsView wrong) {
+        const uint64_t bytes = gatherers[0].Add(wrong, limit) + gatherers[1].Add(wrong, limit);
         return memory.Require("the next piece of the maxout table", bytes);
       },
       stop));
   std::array<Pieces, 2> pieces;
   for (size_t inside = 0; inside < 2; ++inside) {
-    CJ_ASSIGN_OR_RETURN(pieces[inside], gatherers[inside].Finish(thorough, stop));
+    CJ_ASSIGN_OR_RETURN(pieces[inside], gatherers[inside].Finish(limit, thorough, stop));
   }
   return pieces;
 }

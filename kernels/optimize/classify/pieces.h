@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/optimize/classify/bit_sets.h"
+#include "kernels/geometry/bit_sets.h"
 #include "kernels/optimize/classify/training_set.h"
 
 namespace crossjoin::classify {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 #include <utility>
 
@@ -27,15 +28,15 @@ std::pair<BigInt, size_t> Centre(std::vector<BigInt>& values) {
 
 // An exact affine change of coordinates, which changes no split but suits the floating-point
 // filter.
-void PlacePoints(const std::vector<Term>& terms, TrainingSet& set) {
+void PlacePoints(const std::vector<ScaledDecimals>& columns, const std::vector<Term>& terms,
+                 TrainingSet& set) {
   std::vector<std::vector<BigInt>> values(terms.size(), std::vector<BigInt>(set.rows(), 1));
   std::vector<size_t> spreads;
   for (size_t t = 0; t < terms.size(); ++t) {
     int places = 0;
     for (const uint32_t feature : terms[t]) {
-      places += set.columns[feature].places;
-      for (size_t row = 0; row < set.rows(); ++row)
-        values[t][row] *= set.columns[feature].units[row];
+      places += columns[feature].places;
+      for (size_t row = 0; row < set.rows(); ++row) values[t][row] *= columns[feature].units[row];
     }
     auto [median, spread] = Centre(values[t]);
     set.factors.push_back(Power(10, places));
@@ -48,9 +49,41 @@ void PlacePoints(const std::vector<Term>& terms, TrainingSet& set) {
     const size_t stretch = widest - spreads[t];
     set.factors[t] <<= stretch;
     set.shifts[t] <<= stretch;
-    for (size_t row = 0; row < set.rows(); ++row)
+    for (size_t row = 0; row < set.rows(); ++row) {
       set.points[row].emplace_back(values[t][row] << stretch);
+    }
   }
+}
+
+// Models are applied in doubles, so every term must fit in one.
+absl::Status CheckSizes(const Matrix& features, uint32_t degree) {
+  const double largest = std::pow(std::numeric_limits<double>::max(), 1.0 / std::min(degree, 30U));
+  for (size_t i = 0; i < features.values.size(); ++i) {
+    if (std::abs(features.values[i]) <= largest) continue;
+    return InvalidRow(i / features.columns,
+                      "a feature is not a number, or too large for double arithmetic");
+  }
+  return absl::OkStatus();
+}
+
+// Doubles settle the order, except among numbers that round to the same one.
+std::vector<RankedRow> SortRows(const DecimalMatrix& exact, const Matrix& nearest, size_t feature) {
+  using Entry = std::pair<double, uint32_t>;
+  const auto less = [&](const Entry& a, const Entry& b) {
+    if (a.first != b.first || exact.values.empty()) return a.first < b.first;
+    const std::string& first = exact.values[a.second * exact.columns + feature];
+    const std::string& second = exact.values[b.second * exact.columns + feature];
+    return first != second && *Decimal::Parse(first) < *Decimal::Parse(second);
+  };
+  std::vector<Entry> entries(nearest.rows);
+  for (uint32_t row = 0; row < nearest.rows; ++row) entries[row] = {nearest.at(row, feature), row};
+  std::sort(entries.begin(), entries.end(), less);
+  std::vector<RankedRow> sorted(entries.size());
+  for (uint32_t i = 0, rank = 0; i < entries.size(); ++i) {
+    if (i > 0 && less(entries[i - 1], entries[i])) ++rank;
+    sorted[i] = {entries[i].second, rank};
+  }
+  return sorted;
 }
 
 }  // namespace
@@ -59,26 +92,26 @@ absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease&
   const DecimalMatrix& features = input.features;
   if (features.rows() == 0) return Invalid("there are no rows, or no features");
   if (features.rows() > kMaxRows) return Invalid("a classifier takes at most ", kMaxRows, " rows");
-  if (input.labels.size() != features.rows())
+  if (input.labels.size() != features.rows()) {
     return Invalid("there are ", input.labels.size(), " labels for ", features.rows(), " rows");
+  }
   const uint32_t last_class = *std::max_element(input.labels.begin(), input.labels.end());
   if (last_class >= kMaxClasses) return Invalid("there may be at most ", kMaxClasses, " classes");
-  TrainingSet set{
-      input.labels, last_class + 1, input.degree, {features.rows(), features.columns, {}}};
-  CJ_ASSIGN_OR_RETURN(set.columns, features.Scale(memory));
-  for (const std::string& text : features.values) {
-    const size_t row = set.approximate.values.size() / features.columns;
-    double& value = set.approximate.values.emplace_back();
-    if (!absl::SimpleAtod(text, &value) ||
-        !std::isfinite(std::pow(value, std::min(input.degree, 30U)))) {
-      return InvalidRow(row, "a feature is too large for double arithmetic");
+  CJ_RETURN_IF_ERROR(memory.Require("the data", 100 * features.rows() * features.columns));
+  TrainingSet set{input.labels, last_class + 1, input.degree};
+  CJ_ASSIGN_OR_RETURN(set.approximate, features.Nearest());
+  CJ_RETURN_IF_ERROR(CheckSizes(set.approximate, input.degree));
+  if (input.kind == Kind::kTree && !input.hyperplane_rules) {
+    for (size_t feature = 0; feature < features.columns; ++feature) {
+      set.sorted.push_back(SortRows(features, set.approximate, feature));
     }
+    return set;
   }
-  if (input.kind == Kind::kTree && !input.hyperplane_rules) return set;
+  CJ_ASSIGN_OR_RETURN(const std::vector<ScaledDecimals> columns, features.Scale(memory));
   CJ_ASSIGN_OR_RETURN(const std::vector<Term> terms,
                       TermsUpTo(features.columns, input.degree, geometry::kMaxRank - 1));
   CJ_RETURN_IF_ERROR(memory.Require("the exact points", 500 * set.rows() * (terms.size() + 1)));
-  PlacePoints(terms, set);
+  PlacePoints(columns, terms, set);
   return set;
 }
 
@@ -119,8 +152,9 @@ Fit TrainingSet::Score(std::vector<Node> nodes) const {
 
 Tally::Tally(const TrainingSet& set) {
   std::map<geometry::Vector, std::array<std::vector<uint32_t>, 2>> by_point;
-  for (uint32_t row = 0; row < set.rows(); ++row)
+  for (uint32_t row = 0; row < set.rows(); ++row) {
     by_point[set.points[row]][set.labels[row]].push_back(row);
+  }
   std::vector<std::pair<uint32_t, uint32_t>> kept;
   for (const auto& [point, by_class] : by_point) {
     const auto [fewer, more] = std::minmax(
@@ -139,8 +173,9 @@ Tally::Tally(const TrainingSet& set) {
 geometry::Configuration Tally::Oriented(const TrainingSet& set) const {
   std::vector<geometry::Vector> vectors;
   for (const uint32_t row : rows) {
-    for (BigInt& entry : vectors.emplace_back(set.points[row]))
+    for (BigInt& entry : vectors.emplace_back(set.points[row])) {
       entry *= set.labels[row] == 1 ? 1 : -1;
+    }
   }
   return geometry::Configuration(vectors);
 }

@@ -16,6 +16,11 @@ struct Demand {
   bool above;
 };
 
+struct RankedRow {
+  uint32_t row;
+  uint32_t rank;  // equal values share one
+};
+
 struct TrainingSet {
   static absl::StatusOr<TrainingSet> Create(const Input& input, MemoryLease& memory);
 
@@ -30,8 +35,10 @@ struct TrainingSet {
   std::vector<uint32_t> labels;
   uint32_t classes = 0;
   uint32_t degree = 1;
-  Matrix approximate;
-  std::vector<ScaledDecimals> columns;
+  Matrix approximate{};
+
+  // Only for axis rules: the rows in ascending order of each feature.
+  std::vector<std::vector<RankedRow>> sorted{};
 
   // Only for hyperplanes. Row i is (unit, terms), each term centred and scaled so that all have
   // about the same spread; coordinate c + 1 is (term c) * factors[c] - shifts[c].

@@ -22,8 +22,9 @@ class TreeProblem final : public Classifier {
   absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
     ShardResult result{.best = shard.incumbent};
-    if (!result.best.exists())
+    if (!result.best.exists()) {
       result.best = {static_cast<double>(set_.rows() - MajorityOf(AllRows()).second), {kLeaf}};
+    }
     if (limits_.splits == 0) return result;
     const absl::StatusOr<const Rules*> rules = GetRules(context.stop);
     if (absl::IsCancelled(rules.status())) {
@@ -36,16 +37,18 @@ class TreeProblem final : public Classifier {
     Tree best{static_cast<uint32_t>(result.best.cost), result.best.choice};
     std::vector<Interval> open;
     if (shard.subtree.state.empty()) {
-      if (Tree greedy = Greedy(**rules, all, limits_); greedy.errors < best.errors)
+      if (Tree greedy = Greedy(**rules, all, limits_); greedy.errors < best.errors) {
         best = std::move(greedy);
+      }
       if (limits_.splits > 1) open = search.Intervals(all, limits_);
     } else {
       if (!StateReader(shard.subtree.state).Get(open).complete() || open.size() != 1 ||
           !IsValid(open[0], **rules)) {
         return ForeignShard();
       }
-      while (!open.empty() && search.work() < shard.budget && !search.stopped())
+      while (!open.empty() && search.work() < shard.budget && !search.stopped()) {
         search.Bisect(all, limits_, open, best);
+      }
     }
     result.best = {static_cast<double>(best.errors), std::move(best.rules)};
     for (size_t i = open.size(); i-- > 0;) {
@@ -146,15 +149,17 @@ class TreeProblem final : public Classifier {
       nodes.pop_back();
       std::vector<Node> unreached;
       const size_t reached = sides[0].empty() ? 1 : 0;
-      for (size_t side = 0; side < 2; ++side)
+      for (size_t side = 0; side < 2; ++side) {
         Grow(rules, next, sides[side], side == reached ? nodes : unreached);
+      }
       return;
     }
     Grow(rules, next, sides[0], nodes);
     const size_t above = nodes.size();
     Grow(rules, next, sides[1], nodes);
-    if (nodes.size() == at + 3 && nodes[at + 1].label == nodes[above].label)
+    if (nodes.size() == at + 3 && nodes[at + 1].label == nodes[above].label) {
       return nodes.resize(at + 1);
+    }
     nodes[at] = rules->Test(rule, demands);
     nodes[at].below = at + 1;
     nodes[at].above = above;
@@ -172,11 +177,12 @@ absl::StatusOr<std::unique_ptr<Classifier>> MakeTree(TrainingSet set, const Inpu
                                                      const Resources& resources) {
   const TreeLimits limits =
       TreeLimits::Tight(input.depth.value_or(~0U), input.splits.value_or(~0U));
-  if (input.hyperplane_rules)
+  if (input.hyperplane_rules) {
     return std::make_unique<TreeProblem<HyperplaneRules>>(std::move(set), limits, resources.memory);
-  const uint64_t subset_bytes = set.approximate.values.size() * sizeof(AxisRules::Entry);
+  }
+  const uint64_t subset_bytes = set.approximate.values.size() * sizeof(RankedRow);
   CJ_RETURN_IF_ERROR(resources.memory.Require(
-      "the sorted rows", subset_bytes * (2 + resources.threads * limits.depth)));
+      "the sorted rows", subset_bytes * (3 + resources.threads * limits.depth)));
   return std::make_unique<TreeProblem<AxisRules>>(std::move(set), limits, resources.memory);
 }
 

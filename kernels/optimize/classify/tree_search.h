@@ -126,9 +126,10 @@ class TreeSearch {
       best.rules.insert(best.rules.end(), above.rules.begin(), above.rules.end());
     }
     Interval::End middle{*cut};
-    if (Rules::kNested)
+    if (Rules::kNested) {
       middle = {*cut, std::max(below.errors, interval.low.below),
                 std::max(above.errors, interval.high.above)};
+    }
     Interval first{interval.chain, interval.splits_below, interval.low, middle};
     Interval second{interval.chain, interval.splits_below, middle, interval.high};
     if (second.Bound() < first.Bound()) std::swap(first, second);

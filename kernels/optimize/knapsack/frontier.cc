@@ -26,8 +26,9 @@ void Frontier::Advance(bool by_count, absl::FunctionRef<bool(const State&)> keep
         (left == spare_.end() || Precedes(flipped->totals + change, left->totals, by_count));
     State state = flip ? *flipped++ : *left++;
     if (flip) state.totals = state.totals + change;
-    if (state.totals.value <= last.value && (!by_count || state.totals.count == last.count))
+    if (state.totals.value <= last.value && (!by_count || state.totals.count == last.count)) {
       continue;
+    }
     last = state.totals;
     if (flip) {
       trail_.push_back({step_ - 1, state.trail});
@@ -39,8 +40,9 @@ void Frontier::Advance(bool by_count, absl::FunctionRef<bool(const State&)> keep
 
 std::vector<uint32_t> Frontier::Items(uint32_t trail) const {
   std::vector<bool> chosen = plan_->base();
-  for (; trail != 0; trail = trail_[trail].before)
+  for (; trail != 0; trail = trail_[trail].before) {
     chosen[plan_->flips()[trail_[trail].step].item].flip();
+  }
   std::vector<uint32_t> items;
   for (uint32_t item = 0; item < chosen.size(); ++item) {
     if (chosen[item]) items.push_back(item);
@@ -51,8 +53,9 @@ std::vector<uint32_t> Frontier::Items(uint32_t trail) const {
 std::string Frontier::Pack(size_t first, size_t end) const {
   std::vector<uint32_t> renumbered(trail_.size());
   for (size_t i = first; i < end; ++i) {
-    for (uint32_t at = states_[i].trail; at != 0 && renumbered[at] == 0; at = trail_[at].before)
+    for (uint32_t at = states_[i].trail; at != 0 && renumbered[at] == 0; at = trail_[at].before) {
       renumbered[at] = 1;
+    }
   }
   std::vector<Link> links(1);
   for (size_t at = 1; at < trail_.size(); ++at) {
@@ -78,8 +81,9 @@ absl::StatusOr<Frontier> Frontier::Unpack(const Plan& plan, const std::string& s
   for (size_t at = 1; at < frontier.trail_.size(); ++at) {
     const auto [step, before] = frontier.trail_[at];
     if (step >= frontier.step_ || before >= at ||
-        (before != 0 && frontier.trail_[before].step >= step))
+        (before != 0 && frontier.trail_[before].step >= step)) {
       return ForeignShard();
+    }
     totals.push_back(totals[before] + plan.flips()[step].change);
   }
   frontier.states_.clear();

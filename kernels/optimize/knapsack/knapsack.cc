@@ -105,8 +105,9 @@ class Solver final : public Knapsack {
       const size_t first = states.size() * part / parts;
       const size_t end = states.size() * (part + 1) / parts;
       long double most = -1e36L;
-      for (size_t i = first; i < end; ++i)
+      for (size_t i = first; i < end; ++i) {
         most = std::max(most, plan_->Bound(states[i].totals, frontier.step()));
+      }
       subtrees.push_back({CostOf(static_cast<Wide>(std::floor(std::min(most, 1e36L)))),
                           frontier.Pack(first, end)});
     }
@@ -124,8 +125,9 @@ class Solver final : public Knapsack {
 absl::StatusOr<std::unique_ptr<Knapsack>> Knapsack::Create(const Input& input,
                                                            const Resources& resources) {
   const size_t count = input.values.size();
-  if (input.weights.size() != count)
+  if (input.weights.size() != count) {
     return Invalid("there are ", count, " values but ", input.weights.size(), " weights");
+  }
   if (count > kMaxItems) return Invalid("a knapsack takes at most ", kMaxItems, " items");
   const uint64_t shard_bytes = count < 20 ? uint64_t{200} << count : kShardBytes;
   CJ_RETURN_IF_ERROR(
@@ -138,8 +140,8 @@ absl::StatusOr<std::unique_ptr<Knapsack>> Knapsack::Create(const Input& input,
   CJ_ASSIGN_OR_RETURN(const std::vector<Wide> weights, scaled_weights.Narrow("weights"));
   if (scaled_values.places > 250) return Invalid("values may have at most 250 decimal places");
 
-  Instance instance{.least_items = input.least_items,
-                    .most_items = std::min<int64_t>(input.most_items.value_or(count), count)};
+  Instance instance{.min_items = input.min_items,
+                    .max_items = std::min<int64_t>(input.max_items.value_or(count), count)};
   BigInt divisor;
   Wide heaviest_subset = 0;
   for (size_t item = 0; item < count; ++item) {

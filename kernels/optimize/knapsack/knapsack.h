@@ -24,8 +24,8 @@ struct Input {
   std::vector<std::string> values;
   std::vector<std::string> weights;
   std::string capacity;
-  uint32_t least_items = 0;
-  std::optional<uint32_t> most_items{};
+  uint32_t min_items = 0;
+  std::optional<uint32_t> max_items{};
 };
 
 struct Packing {

@@ -34,8 +34,9 @@ struct Choice {
     }
     const int64_t count = std::clamp(gainful, counts.least, counts.most);
     const auto edge = ranked.begin() + (count > gainful ? count - 1 : count);
-    if (edge != ranked.end())
+    if (edge != ranked.end()) {
       std::nth_element(ranked.begin(), edge, ranked.end(), std::greater<>());
+    }
     if (count != gainful) fee = edge->first;
     for (int64_t i = 0; i < count; ++i) Add(instance, ranked[i].second);
   }
@@ -57,9 +58,8 @@ std::tuple<double, Choice, Choice> FindPrice(const Instance& instance, CountRang
   if (Choice(instance, counts, 0).totals.weight <= instance.capacity) high = 0;
   while (high - low > 1) {  // doubles ascend as their bits do
     const uint64_t middle = std::midpoint(low, high);
-    (Choice(instance, counts, std::bit_cast<double>(middle)).totals.weight <= instance.capacity
-         ? high
-         : low) = middle;
+    const Choice choice(instance, counts, std::bit_cast<double>(middle));
+    (choice.totals.weight <= instance.capacity ? high : low) = middle;
   }
   const auto price = std::bit_cast<double>(high);
   return {price, Choice(instance, counts, price),
@@ -71,8 +71,9 @@ Choice Approach(const Instance& instance, Choice fits, const Choice& over) {
   std::vector<uint32_t> entering;
   std::vector<uint32_t> leaving;
   for (uint32_t item = 0; item < instance.items.size(); ++item) {
-    if (fits.chosen[item] != over.chosen[item])
+    if (fits.chosen[item] != over.chosen[item]) {
       (over.chosen[item] ? entering : leaving).push_back(item);
+    }
   }
   for (size_t i = 0; i < entering.size(); ++i) {
     const Totals change = i < leaving.size()
@@ -118,7 +119,7 @@ std::optional<Plan> Plan::For(const Instance& instance) {
   // is tight where value follows weight, which is otherwise the hard case.
   const std::vector<Totals> dearest =
       Prefixes(instance, [](const Totals& item) { return -item.value; }).second;
-  CountRange counts{instance.least_items, fullest->count};
+  CountRange counts{instance.min_items, fullest->count};
   for (int pass = 0; pass < 2; ++pass) {
     const auto [price, fits, over] = FindPrice(instance, counts);
     const Choice base = Approach(instance, fits, over);
@@ -131,8 +132,9 @@ std::optional<Plan> Plan::For(const Instance& instance) {
     plan.fee_ = fits.fee;
     plan.paid_count_ = fits.fee > 0 ? counts.most : counts.least;
     if (pass > 0) break;
-    while (counts.least < counts.most && dearest[counts.least].value <= plan.base_totals_.value)
+    while (counts.least < counts.most && dearest[counts.least].value <= plan.base_totals_.value) {
       ++counts.least;
+    }
     if (counts.least <= std::min(fits.totals.count, over.totals.count)) break;
   }
   plan.Order(instance);

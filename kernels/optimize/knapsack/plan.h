@@ -29,13 +29,13 @@ struct Totals {
 struct Instance {
   std::vector<Totals> items;
   Wide capacity = 0;
-  int64_t least_items = 0;
-  int64_t most_items = 0;
+  int64_t min_items = 0;
+  int64_t max_items = 0;
 
   bool Allows(const Totals& subset) const {
-    return subset.weight <= capacity && subset.count >= least_items && subset.count <= most_items;
+    return subset.weight <= capacity && subset.count >= min_items && subset.count <= max_items;
   }
-  bool limits_count() const { return least_items > 0 || most_items < std::ssize(items); }
+  bool limits_count() const { return min_items > 0 || max_items < std::ssize(items); }
 };
 
 class Plan {

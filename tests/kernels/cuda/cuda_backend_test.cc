@@ -103,8 +103,9 @@ TEST_P(Parity, FindsTheSameSurvivorsWithTheLeastFirst) {
                                {items.size(), 1, items.data()}, threshold, survivors)
                       .ok());
       sets.emplace_back();
-      for (const auto& [score, prefix, last] : survivors)
+      for (const auto& [score, prefix, last] : survivors) {
         ASSERT_TRUE(sets.back().emplace(score, prefix, last).second);
+      }
       ASSERT_EQ(survivors.at(0).score, std::get<0>(*sets.back().begin()));
     }
     ASSERT_EQ(sets[0], sets[1]);

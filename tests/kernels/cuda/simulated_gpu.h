@@ -87,8 +87,9 @@ class SimulatedGpu final : public Gpu {
   }
 
   Error Launch(const Kernel& kernel, int stream) override {
-    if (Fails() || std::visit([](const auto& each) { return each.blocks() == 0; }, kernel))
+    if (Fails() || std::visit([](const auto& each) { return each.blocks() == 0; }, kernel)) {
       return "the launch failed";
+    }
     ++simulation_.launches;
     if (simulation_.corrupts && std::holds_alternative<SavingsKernel>(kernel)) return nullptr;
     pending_[stream].emplace_back(

@@ -19,8 +19,9 @@ TEST(SumFilter, EqualsGenerateThenFilter) {
                                   static_cast<Order>(random() % 4));
     spec.min_k = random() % 2 == 0 ? spec.max_k : random() % (spec.max_k + 1);
     spec.repeat = !large && random() % 4 == 0;
-    for (size_t i = 0, multiset = large ? 1 : random() % 4; multiset == 0 && i < spec.n; ++i)
+    for (size_t i = 0, multiset = large ? 1 : random() % 4; multiset == 0 && i < spec.n; ++i) {
       spec.copies.push_back(1 + random() % 3);
+    }
     const int64_t range = random() % 4 == 0 ? 2'000'000'000 : 1 + random() % 30;
     const auto number = [&] { return (static_cast<int64_t>(random() % (2 * range)) - range) * 3; };
     SumLimits limits;
@@ -28,8 +29,8 @@ TEST(SumFilter, EqualsGenerateThenFilter) {
     for (int64_t& weight : tenths) limits.weights.push_back(absl::StrCat(weight = number(), "e-1"));
     const int64_t least = random() % 4 == 0 ? INT64_MIN : 10 * number() - 5;
     const int64_t most = random() % 4 == 0 ? INT64_MAX : 10 * number() + 20 * range;
-    if (least != INT64_MIN) limits.least = absl::StrCat(least, "e-2");
-    if (most != INT64_MAX) limits.most = absl::StrCat(most, "e-2");
+    if (least != INT64_MIN) limits.min_sum = absl::StrCat(least, "e-2");
+    if (most != INT64_MAX) limits.max_sum = absl::StrCat(most, "e-2");
 
     const Space space = Space::Create(spec).value();
     oracle::Rows expected = Listing(space, space.all());
@@ -62,8 +63,9 @@ TEST(Decimal, KeepsWhatWasWritten) {
                                     {"100", "100"}}) {
     EXPECT_EQ(Decimal::Parse(text)->ToString(), plain);
   }
-  for (const char* bad : {"", ".", "1e", "1..2", "nan", "1e999", "--1", "1 "})
+  for (const char* bad : {"", ".", "1e", "1..2", "nan", "1e999", "--1", "1 "}) {
     EXPECT_FALSE(Decimal::Parse(bad).ok()) << bad;
+  }
   EXPECT_EQ(Decimal::Parse("-0.25")->Floor(1), -3);
   EXPECT_EQ(Decimal::Parse("-0.25")->Ceiling(1), -2);
   EXPECT_EQ(FromWide(ToWide(-Power(10, 30))), -Power(10, 30));

@@ -4,10 +4,12 @@
 
 #include <numeric>
 #include <random>
+#include <set>
 
+#include "kernels/geometry/bit_sets.h"
+#include "kernels/geometry/plane_table.h"
 #include "kernels/geometry/separator.h"
 #include "kernels/geometry/topes.h"
-#include "kernels/optimize/classify/bit_sets.h"
 #include "kernels/optimize/classify/lightest_tope.h"
 #include "kernels/optimize/search.h"
 #include "tests/kernels/cpu/every_target.h"
@@ -24,10 +26,12 @@ std::vector<Vector> AwkwardVectors(std::mt19937& random, size_t count, size_t ra
   const BigInt scale = random() % 2 == 0 ? BigInt(1) : BigInt(BigInt(1) << (10 + random() % 70));
   std::vector<Vector> vectors(count, Vector{scale});
   for (Vector& vector : vectors) {
-    while (vector.size() < rank)
+    while (vector.size() < rank) {
       vector.emplace_back(scale * (random() % 3) + (scale > 1 ? random() % 3 : 0));
-    if (random() % 2 == 0)
+    }
+    if (random() % 2 == 0) {
       std::transform(vector.begin(), vector.end(), vector.begin(), std::negate<BigInt>());
+    }
   }
   return vectors;
 }
@@ -73,6 +77,49 @@ TEST_P(ClassifyKernel, TheFloatFilterNeverLosesTheLightestTope) {
     Tope best{1000, {}};
     search.Search(search.pencils().all(), best, NeverStop);
     ASSERT_EQ(best.loss, expected) << trial;
+  }
+}
+
+// 190 points make more planes than one range holds.
+TEST_P(ClassifyKernel, EachPlaneIsStoredOnceAtARevolvingDoorRankOfItsPoints) {
+  std::mt19937 random(5);
+  for (const size_t count : {7, 64, 190}) {
+    std::vector<Vector> points(count, Vector{1});
+    for (Vector& point : points) point.insert(point.end(), {random() % 9, random() % 9});
+    const geometry::Configuration configuration(points);
+    const auto signs_of = [&](const oracle::Row& pair) {
+      const auto gap = [&](size_t i, size_t c) {
+        return points[i][c].get_si() - points[pair[0]][c].get_si();
+      };
+      Signs signs;
+      for (size_t i = 0; i < count; ++i) {
+        const int64_t area = gap(pair[1], 1) * gap(i, 2) - gap(pair[1], 2) * gap(i, 1);
+        signs.push_back(static_cast<int8_t>(std::clamp<int64_t>(area, -1, 1)));
+      }
+      return std::max(signs, geometry::Negated(signs));
+    };
+    const auto pairs =
+        Listing({.order = Order::kRevolvingDoor, .n = count, .min_k = 2, .max_k = 2});
+    std::set<Signs> expected;
+    std::multiset<Signs> stored;
+    auto pair = pairs.begin();
+    for (geometry::PlaneTable table(configuration); !table.at_end() && table.Advance(NeverStop);) {
+      for (size_t offset = 0; offset < table.size(); ++offset) {
+        const Signs truth = signs_of(*pair++);
+        if (truth != Signs(count)) expected.insert(truth);
+        const std::optional<geometry::Sides> plane = table.At(offset);
+        if (!plane.has_value()) continue;
+        Signs signs(count);
+        for (size_t i = 0; i < count; ++i) {
+          if (TestBit(plane->above, i)) ++signs[i];
+          if (TestBit(plane->below, i)) --signs[i];
+        }
+        ASSERT_EQ(std::max(signs, geometry::Negated(signs)), truth);
+        stored.insert(truth);
+      }
+    }
+    EXPECT_EQ(pair, pairs.end());
+    EXPECT_TRUE(std::equal(stored.begin(), stored.end(), expected.begin(), expected.end()));
   }
 }
 

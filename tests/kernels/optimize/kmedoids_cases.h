@@ -43,8 +43,9 @@ inline Incumbent BruteForce(const Input& input) {
   Incumbent best;
   do {
     if (std::any_of(input.required.begin(), input.required.end(),
-                    [&](uint32_t j) { return left_out[j] != 0; }))
+                    [&](uint32_t j) { return left_out[j] != 0; })) {
       continue;
+    }
     Incumbent set{0, {}};
     for (uint32_t j = 0; j < candidates; ++j) {
       if (left_out[j] == 0) set.choice.push_back(j);
@@ -83,8 +84,9 @@ inline Input AwkwardInput(std::mt19937& random, size_t most_points, uint32_t mos
   }
   const size_t candidates = precomputed ? input.data.columns : input.data.rows;
   input.k = 1 + random() % std::min<size_t>(most_k, candidates);
-  while (input.required.size() < input.k && random() % 4 == 0)
+  while (input.required.size() < input.k && random() % 4 == 0) {
     input.required.push_back(random() % candidates);
+  }
   return input;
 }
 
@@ -92,8 +94,9 @@ inline Input AwkwardInput(std::mt19937& random, size_t most_points, uint32_t mos
 inline Input BranchingInput(size_t size, uint32_t k, uint32_t seed) {
   std::mt19937 random(seed);
   Input input{{size, size, {}}, Metric::kPrecomputed, {}, k};
-  for (size_t i = 0; i < size * size; ++i)
+  for (size_t i = 0; i < size * size; ++i) {
     input.data.values.push_back(static_cast<double>(random() % 1000));
+  }
   return input;
 }
 

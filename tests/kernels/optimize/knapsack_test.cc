@@ -30,8 +30,8 @@ TEST(Knapsack, EqualsGenerateThenFilter) {
     }
     const int64_t capacity = static_cast<int64_t>(random() % (3 * range)) - shift;
     input.capacity = absl::StrCat(capacity, ".5e-2");
-    if (random() % 2 == 0) input.most_items = random() % 8;
-    if (random() % 2 == 0) input.least_items = input.most_items.value_or(0);
+    if (random() % 2 == 0) input.max_items = random() % 8;
+    if (random() % 2 == 0) input.min_items = input.max_items.value_or(0);
 
     std::optional<int64_t> best;
     for (uint32_t subset = 0; subset < 1U << count; ++subset) {
@@ -43,8 +43,9 @@ TEST(Knapsack, EqualsGenerateThenFilter) {
       }
       const auto items = static_cast<uint32_t>(std::popcount(subset));
       const bool fits = weight <= (capacity < 0 ? capacity - 1 : capacity);
-      if (fits && items >= input.least_items && items <= input.most_items.value_or(99))
+      if (fits && items >= input.min_items && items <= input.max_items.value_or(99)) {
         best = std::max(best.value_or(value), value);
+      }
     }
 
     MemoryBudget budget(1 << 30);

@@ -1,15 +1,16 @@
-// Sets of rows as bits, and tables of them laid out for the popcount kernel.
+// Sets as bits, and tables of them laid out for the popcount kernel.
 #pragma once
 
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "absl/types/span.h"
 #include "kernels/cpu/sides.h"
 
-namespace crossjoin::classify {
+namespace crossjoin {
 
 using Bits = std::vector<uint64_t>;
 using BitsView = absl::Span<const uint64_t>;
@@ -29,6 +30,10 @@ inline uint32_t CountBits(BitsView bits) {
   return count;
 }
 
+inline uint32_t CountCommonBits(BitsView a, BitsView b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0, std::plus<>(),
+                            [](uint64_t x, uint64_t y) { return std::popcount(x & y); });
+}
 inline bool IsSubset(BitsView part, BitsView whole) {
   return std::equal(part.begin(), part.end(), whole.begin(),
                     [](uint64_t a, uint64_t b) { return (a & ~b) == 0; });
@@ -70,4 +75,4 @@ class BitTable {
   std::vector<uint64_t> by_word_;
 };
 
-}  // namespace crossjoin::classify
+}  // namespace crossjoin
