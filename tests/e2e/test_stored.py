@@ -27,6 +27,28 @@ def test_a_checkpoint_of_an_unfinished_solve(name, flags, cost, bound, tmp_path)
     assert (resumed["status"], resumed["cost"]) == ("optimal", cost)
 
 
+LABELLED = ["classify", STORED / "labelled.csv"]
+PLANE = [*LABELLED, "--columns", "a,b"]
+OTHER_SOLVES = {
+    "knapsack": (
+        ["knapsack", STORED / "items.csv", "--capacity", 5 * 10**12],
+        "value",
+        4999999542737,
+    ),
+    "linear": (LABELLED, "errors", 20),
+    "maxout": ([*PLANE, "--model", "maxout", "--pieces", 4], "errors", 17),
+    "tree": ([*LABELLED, "--model", "tree", "--splits", 4], "errors", 15),
+    "oblique": ([*PLANE, "--model", "tree", "--splits", 2, "--rules", "hyperplane"], "errors", 17),
+}
+
+
+@pytest.mark.parametrize("name", OTHER_SOLVES)
+def test_a_checkpoint_of_another_problem(name, tmp_path):
+    args, objective, optimum = OTHER_SOLVES[name]
+    resumed = solve(*args, "--checkpoint", shutil.copy(STORED / f"{name}-1.checkpoint", tmp_path))
+    assert (resumed["status"], resumed[objective]) == ("optimal", optimum)
+
+
 @pytest.mark.parametrize("kind", ["linear", "maxout", "tree"])
 def test_a_model(kind):
     expected = (STORED / f"{kind}-1.labels").read_text().split()
