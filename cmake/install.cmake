@@ -12,8 +12,30 @@ foreach(library kernels cuda proto wire client)
   set_target_properties(crossjoin_${library} PROPERTIES EXPORT_NAME ${library})
   install(TARGETS crossjoin_${library} EXPORT crossjoin COMPONENT libraries INCLUDES DESTINATION ${headers})
 endforeach()
-install(DIRECTORY kernels wire client ${PROJECT_BINARY_DIR}/proto/crossjoin DESTINATION ${headers}
-        COMPONENT libraries FILES_MATCHING PATTERN *.h PATTERN cli EXCLUDE PATTERN python EXCLUDE)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/proto/crossjoin DESTINATION ${headers}
+        COMPONENT libraries FILES_MATCHING PATTERN *.h PATTERN worker.* EXCLUDE)
+
+# The headers of docs/api.md, and those that they include. The rest are private.
+set(pending
+    client/client.h client/model_file.h
+    kernels/algebra/fold.h kernels/cuda/cuda_backend.h
+    kernels/generate/block_filler.h kernels/generate/inner_objects.h kernels/generate/reduce.h
+    kernels/generate/sampler.h kernels/generate/space.h kernels/generate/sum_filter.h
+    kernels/optimize/cells/cells.h kernels/optimize/classify/classify.h
+    kernels/optimize/kmedoids/assign.h kernels/optimize/kmedoids/kmedoids.h
+    kernels/optimize/knapsack/knapsack.h kernels/optimize/search.h)
+set(installed)
+while(pending)
+  list(POP_FRONT pending header)
+  list(APPEND installed ${header})
+  cmake_path(GET header PARENT_PATH folder)
+  install(FILES ${header} DESTINATION ${headers}/${folder} COMPONENT libraries)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+  file(STRINGS ${header} included REGEX "^#include \"(client|kernels|wire)/")
+  list(TRANSFORM included REPLACE "^#include \"(.*)\".*" "\\1")
+  list(APPEND pending ${included})
+  list(REMOVE_ITEM pending ${installed})
+endwhile()
 
 set(config ${CMAKE_INSTALL_LIBDIR}/cmake/crossjoin)
 install(EXPORT crossjoin FILE targets.cmake NAMESPACE crossjoin:: DESTINATION ${config} COMPONENT libraries)
