@@ -32,8 +32,9 @@ Json TreeJson(const v1::Model& model, const Json& classes, int at) {
 
 // These three throw Json::exception where a member is missing or has the wrong type.
 void ReadPlane(const Json& plane, v1::Node& node) {
-  for (const double weight : plane.at("weights").get<std::vector<double>>())
+  for (const double weight : plane.at("weights").get<std::vector<double>>()) {
     node.add_weights(weight);
+  }
   node.set_bias(plane.at("bias"));
   node.set_feature(~0U);  // so that a plane with no weights is refused
 }
@@ -59,18 +60,21 @@ absl::Status ReadTree(const Json& tree, const Json& classes, v1::Model& model) {
 }
 
 absl::StatusOr<ModelFile> ReadObject(const Json& object) {
-  if (!object.contains("format") || object.at("format") != kFormat)
+  if (!object.contains("format") || object.at("format") != kFormat) {
     return Invalid("it is not a crossjoin model");
-  if (object.at("version") != kVersion)
+  }
+  if (object.at("version") != kVersion) {
     return Invalid("it comes from a later version of crossjoin");
+  }
   ModelFile file{.features = object.at("features").get<std::vector<std::string>>()};
   const Json& classes = object.at("classes");
   for (const Json& label : classes) file.classes.push_back(label.dump());
   v1::Model& model = file.model;
   const auto* const kind =
       std::find(std::begin(kKinds) + 1, std::end(kKinds), object.at("kind").get<std::string>());
-  if (kind == std::end(kKinds) || !classes.is_array())
+  if (kind == std::end(kKinds) || !classes.is_array()) {
     return Invalid("its kind or its classes are unknown");
+  }
   model.set_kind(static_cast<v1::ModelKind>(kind - kKinds));
   model.set_features(file.features.size());
   model.set_degree(object.at("degree"));

@@ -1,6 +1,7 @@
 #include "server/devices.h"
 
 #include "kernels/cuda/cuda_backend.h"
+#include "kernels/status_macros.h"
 #include "server/log.h"
 
 namespace crossjoin {
@@ -17,8 +18,9 @@ absl::StatusOr<Devices> OpenDevices(const ServerOptions& options) {
   std::string reason;
   std::vector<std::shared_ptr<Backend>> found = options.backends;
   if (found.empty()) {
-    for (auto& gpu : cuda::OpenGpus(reason))
+    for (auto& gpu : cuda::OpenGpus(reason)) {
       found.push_back(std::make_shared<cuda::CudaBackend>(std::move(gpu)));
+    }
   }
   for (const std::shared_ptr<Backend>& backend : found) {
     const absl::Status check = cuda::CheckAgainstCpu(*backend);

@@ -46,8 +46,9 @@ Machine Machine::Probe(const std::filesystem::path& root) {
   std::ifstream memberships(root / "proc/self/cgroup");
   for (std::string line; std::getline(memberships, line);) {
     if (!line.starts_with("0::/")) continue;
-    for (const auto& name : std::filesystem::path(line.substr(4)))
+    for (const auto& name : std::filesystem::path(line.substr(4))) {
       ApplyGroup(group /= name, machine);
+    }
   }
   return machine;
 }

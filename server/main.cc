@@ -24,6 +24,7 @@ struct Settings {
   CredentialFiles to_workers;
   std::string metrics_listen;
   std::string device = "auto";
+  std::string memory;
   std::string log_level = "info";
   double drain_seconds = 5;
   double worker_timeout = absl::ToDoubleSeconds(options.workers.patience);
@@ -45,9 +46,8 @@ void DefineFlags(CLI::App& app, Settings& settings) {
   app.add_option("--device", settings.device, "Where kernels run")
       ->check(CLI::IsMember({"auto", "cpu", "cuda"}))
       ->capture_default_str();
-  app.add_option("--memory", options.memory_bytes,
-                 "What jobs may reserve, such as 4GiB [70% of the limit]")
-      ->transform(CLI::AsSizeValue(false));
+  app.add_option("--memory", settings.memory,
+                 "What jobs may reserve, such as 4GiB [70% of the limit]");
   app.add_option("--max-jobs", options.max_jobs, "Streams and solves at once")
       ->check(CLI::Range(1, 100'000))
       ->capture_default_str();
@@ -113,6 +113,9 @@ absl::Status Serve(Settings settings, const sigset_t& signals) {
   options.client_roots = own.roots;
   options.token = own.token;
   CJ_ASSIGN_OR_RETURN(options.device, ParseDevice(settings.device));
+  if (!settings.memory.empty()) {
+    CJ_ASSIGN_OR_RETURN(options.memory_bytes, ParseMemory(settings.memory));
+  }
   CJ_ASSIGN_OR_RETURN(options.workers.credentials,
                       settings.to_workers.Read("CROSSJOIN_WORKER_TOKEN"));
   options.workers.patience = absl::Seconds(settings.worker_timeout);
@@ -146,8 +149,6 @@ absl::Status Serve(Settings settings, const sigset_t& signals) {
 }  // namespace
 }  // namespace crossjoin
 
-// NOLINTNEXTLINE(bugprone-exception-escape): CLI11 throws elsewhere only if the flags are defined
-// wrongly.
 int main(int argc, char** argv) {
   crossjoin::TuneProcess();
   // Blocked before any thread starts, so that only sigwait sees them.

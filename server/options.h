@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/status_macros.h"
+#include "absl/status/statusor.h"
 #include "server/scheduling/worker_pool.h"
 
 namespace crossjoin {
@@ -19,12 +19,10 @@ enum class DeviceChoice : uint8_t {
   kCuda,  // a GPU is required, and joins in on any work that it can do
 };
 
-inline absl::StatusOr<DeviceChoice> ParseDevice(const std::string& name) {
-  if (name == "auto") return DeviceChoice::kAuto;
-  if (name == "cpu") return DeviceChoice::kCpu;
-  if (name == "cuda") return DeviceChoice::kCuda;
-  return Invalid("the device must be auto, cpu or cuda");
-}
+absl::StatusOr<DeviceChoice> ParseDevice(const std::string& name);
+
+// Such as 4GiB or 500MB. Plain digits are bytes.
+absl::StatusOr<uint64_t> ParseMemory(const std::string& text);
 
 struct ServerOptions {
   std::string listen;         // HOST:PORT; empty to serve this process alone

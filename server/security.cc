@@ -106,8 +106,9 @@ absl::Status TokenCheck::operator()(const grpc::ServerContextBase& context) cons
   const auto header = context.client_metadata().find("authorization");
   if (header != context.client_metadata().end()) {
     const std::string digest = Sha256({header->second.data(), header->second.size()});
-    if (CRYPTO_memcmp(digest.data(), expected_digest_.data(), kDigestBytes) == 0)
+    if (CRYPTO_memcmp(digest.data(), expected_digest_.data(), kDigestBytes) == 0) {
       return absl::OkStatus();
+    }
   }
   return absl::UnauthenticatedError(kRefusal);
 }

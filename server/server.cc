@@ -99,8 +99,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
     CJ_ASSIGN_OR_RETURN(const auto credentials, ListenerCredentials(options));
     builder.AddListeningPort(options.listen, credentials, &state->port);
   }
-  if (state->listeners.emplace_back(builder.BuildAndStart()) == nullptr)
+  if (state->listeners.emplace_back(builder.BuildAndStart()) == nullptr) {
     return CannotListen(options.listen);
+  }
 
   if (!options.health_listen.empty()) {
     grpc::ServerBuilder health;
@@ -122,8 +123,9 @@ absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
 Server::Server(std::unique_ptr<State> state) : state_(std::move(state)) {}
 
 Server::~Server() {
-  for (const auto& listener : state_->listeners)
+  for (const auto& listener : state_->listeners) {
     listener->Shutdown(absl::ToChronoTime(absl::Now()));
+  }
 }
 
 int Server::port() const { return state_->port; }

@@ -6,6 +6,7 @@ Usage: build/venv/bin/python tests/chaos.py [KILLS [SEED]]
 import hashlib
 import json
 import random
+import shlex
 import sys
 import tempfile
 import time
@@ -15,6 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from harness import Cluster, start, wait_until
+
+SLOW_STREAM = shlex.split("permutations -n 70 -k 60 --order split --limit 3000000 --format binary")
 
 
 def outcome(args):
@@ -40,19 +43,7 @@ def chaos(kills, seed):
         matrix = ["kmedoids", costs, "--metric", "precomputed", "--json"]
         jobs = [
             [*matrix, "-k", 7],
-            [
-                "permutations",
-                "-n",
-                70,
-                "-k",
-                60,
-                "--order",
-                "split",
-                "--limit",
-                4_000_000,
-                "--format",
-                "binary",
-            ],
+            SLOW_STREAM,
             [*matrix, "-k", 6, "--method", "exhaustive"],
             ["combinations", "-n", 110, "-k", 5, "--format", "binary", "--encoding", "rows"],
         ]

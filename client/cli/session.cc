@@ -11,7 +11,7 @@ FlagGroup Session::Flags() {
       {{"--server", &address_, "HOST:PORT [$CROSSJOIN_SERVER, or else a server in this process]"},
        {"--threads", &threads_, "Threads of the server in this process [all]"},
        {"--device", &device_, "Where it runs kernels", {"auto", "cpu", "cuda"}},
-       {"--memory-mib", &memory_mib_, "Its memory budget [70% of the limit]"},
+       {"--memory", &memory_, "Its memory budget, such as 4GiB [70% of the limit]"},
        {"--reconnect", &reconnect_seconds_, "Seconds to wait for a server that goes away [30]"},
        {"--tls", &credentials_.tls, "Use TLS, with the system's CAs"},
        {"--tls-ca", &credentials_.roots, "PEM file of the CAs that vouch for the server"},
@@ -33,16 +33,19 @@ absl::StatusOr<Client> Session::Connect() {
         address_, credentials,
         reconnect_seconds_ ? absl::Seconds(*reconnect_seconds_) : Client::kDefaultReconnect));
   }
-  ServerOptions options{.threads = static_cast<int>(threads_),
-                        .memory_bytes = std::min<uint64_t>(memory_mib_.value_or(0), 1 << 30) << 20};
+  ServerOptions options{.threads = static_cast<int>(threads_)};
+  if (!memory_.empty()) {
+    CJ_ASSIGN_OR_RETURN(options.memory_bytes, ParseMemory(memory_));
+  }
   CJ_ASSIGN_OR_RETURN(options.device, ParseDevice(device_));
   CJ_ASSIGN_OR_RETURN(embedded_, Server::Start(std::move(options)));
   return client_.emplace(embedded_->InProcessChannel(), absl::ZeroDuration());
 }
 
 absl::Status Session::Explain(const absl::Status& status) const {
-  if (address_.empty() || !(absl::IsUnavailable(status) || absl::IsUnauthenticated(status)))
+  if (address_.empty() || !(absl::IsUnavailable(status) || absl::IsUnauthenticated(status))) {
     return status;
+  }
   return {status.code(),
           absl::StrCat(absl::IsUnavailable(status) ? "cannot reach" : "refused by",
                        " the server at ", Printable(address_), ": ", status.message())};

@@ -28,7 +28,7 @@ class Session {
   std::string address_;
   uint32_t threads_ = 0;
   std::string device_ = "auto";
-  std::optional<uint64_t> memory_mib_;
+  std::string memory_;
   std::optional<double> reconnect_seconds_;
   CredentialFiles credentials_;
   std::unique_ptr<Server> embedded_;

@@ -18,8 +18,9 @@ constexpr absl::Duration kProgressInterval = absl::Milliseconds(200);
 absl::StatusOr<v1::SolveRequest> ReadRequest(const SolveCall& call, MemoryBudget& budget) {
   MemoryLease memory(budget);
   v1::SolveRequest request;
-  for (v1::SolveRequest piece; call.read(piece);)
+  for (v1::SolveRequest piece; call.read(piece);) {
     CJ_RETURN_IF_ERROR(MergePiece(piece, request, memory));
+  }
   if (call.cancelled()) return absl::CancelledError("the request was cut short");
   CJ_RETURN_IF_ERROR(SolveRun::Check(request));
   return request;
@@ -83,8 +84,8 @@ absl::Status Drive(Runtime& runtime, const Job& job, SolveRun& run, Reporter& re
     while (std::optional<v1::Task> task = run.Next()) dispatcher.Push(*std::move(task));
     CJ_ASSIGN_OR_RETURN(const std::optional<v1::Outcome> outcome, dispatcher.Poll());
     if (outcome.has_value()) CJ_RETURN_IF_ERROR(run.Merge(*outcome));
-    if (const size_t needed = 2 * run.bytes();
-        needed > reserved) {  // tasks and checkpoints copy them
+    const size_t needed = 2 * run.bytes();  // tasks and checkpoints copy the subtrees
+    if (needed > reserved) {
       CJ_RETURN_IF_ERROR(
           memory.Require("the open subtrees", needed - std::exchange(reserved, needed)));
     }

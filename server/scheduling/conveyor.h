@@ -39,8 +39,9 @@ class Conveyor {
   // The oldest task that nobody has.
   std::optional<Claim> Take(absl::Duration wait = absl::ZeroDuration()) {
     const absl::MutexLock lock(&mutex_);
-    if (unclaimed_.empty() && wait > absl::ZeroDuration())
+    if (unclaimed_.empty() && wait > absl::ZeroDuration()) {
       claimable_.WaitWithTimeout(&mutex_, wait);
+    }
     if (unclaimed_.empty()) return std::nullopt;
     metrics_.AddQueued(-1);
     const uint64_t id = unclaimed_.extract(unclaimed_.begin()).value();

@@ -30,7 +30,6 @@ class Dispatcher {
   // Ends the work, and returns what each remaining task came to; an empty outcome for nothing.
   std::vector<v1::Outcome> Drain() &&;
 
-  size_t size() const { return tasks_.size(); }
   size_t capacity() const { return crew_->capacity(); }
 
  private:

@@ -27,8 +27,9 @@ LocalCrew::LocalCrew(Runtime& runtime, const Job& job, TaskConveyor& tasks, Stop
   // save.
   constexpr double kWorthADevice = 1e8;
   if (job.DeviceWork() <= (runtime.eager_devices ? 0 : kWorthADevice)) return;
-  for (const std::unique_ptr<Device>& device : runtime.devices)
+  for (const std::unique_ptr<Device>& device : runtime.devices) {
     device_hands_.push_back(std::make_unique<DeviceHand>(*this, *device));
+  }
 }
 
 LocalCrew::~LocalCrew() { dismissed_ = true; }

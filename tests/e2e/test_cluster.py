@@ -8,24 +8,10 @@ import pytest
 from dnslib import QTYPE, RR, A
 from dnslib.server import DNSLogger, DNSServer
 
-from chaos import chaos
+from chaos import SLOW_STREAM, chaos
 from harness import Cluster, Server, free_port, run, solve, start, wait_until
 
-STREAM = [
-    "permutations",
-    "-n",
-    70,
-    "-k",
-    60,
-    "--order",
-    "split",
-    "--from",
-    10**50,
-    "--limit",
-    3_000_000,
-    "--format",
-    "binary",
-]
+STREAM = [*SLOW_STREAM, "--from", 10**50]
 
 
 def answer(found):

@@ -187,10 +187,10 @@ def test_many_points_are_solved_within_the_budget_or_refused(tmp_path):
     assert (
         "memory budget"
         in run(
-            "kmedoids", path, "-k", 3, "--method", "exhaustive", "--memory-mib", 400, code=1
+            "kmedoids", path, "-k", 3, "--method", "exhaustive", "--memory", "400MiB", code=1
         ).stderr
     )
-    found = solve("kmedoids", path, "-k", 3, "--memory-mib", 400, "--threads", 2, "--time-limit", 1)
+    found = solve("kmedoids", path, "-k", 3, "--memory", "0.4GB", "--threads", 2, "--time-limit", 1)
     assert len(found["labels"]) == 75_000
     assert found["lower_bound"] <= found["cost"]
 

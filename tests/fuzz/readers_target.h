@@ -21,8 +21,9 @@ inline int FuzzReaders(const std::string& bytes) {
         {"f", bytes}, {.format = format, .drop_missing = bytes.size() % 2 == 0}, notes);
     if (!points.ok()) continue;
     const Matrix& data = points->data;
-    if (data.values.size() != data.rows * data.columns || points->rows.size() != data.rows)
+    if (data.values.size() != data.rows * data.columns || points->rows.size() != data.rows) {
       std::abort();
+    }
     ++accepted;
   }
   if (const auto items = ParseItems({"f", bytes}, "", notes); items.ok()) {

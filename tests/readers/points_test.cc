@@ -22,8 +22,9 @@ std::string Refusal(const std::string& bytes, const PointOptions& options = {}) 
 
 std::string Utf16(const std::string& ascii, bool big_endian) {
   std::string wide;
-  for (const char each : ascii)
+  for (const char each : ascii) {
     wide += big_endian ? std::string{'\0', each} : std::string{each, '\0'};
+  }
   return wide;
 }
 
@@ -49,6 +50,7 @@ TEST(Readers, EveryWayToSaveOneTableGivesItsNumbers) {
       "x\ty\n1.5\t2000\n-3\t4\n",
       "x;y\n1,5;2.000\n-3;4\n",
       "1,5;2 000\n\u22123;4\n",
+      "x,y\n\uFF11\uFF0E\uFF15,2000\n\uFF0D\uFF13,4\n",
       "sep=|\nx|y\n1.5|2000\n-3|4\n",
       "# x y\n  1.5   2e3\n -3\t4.0\n",
       "\"x\",\"y\"\n\"1.5\",\"2,000\"\n -3 , +4\n",
@@ -143,8 +145,9 @@ TEST(Readers, SurviveDamagedFiles) {
       Npy("{'descr': '<i2', 'fortran_order': False, 'shape': (2, 2), }", "12345678")};
   std::mt19937 random(1);
   int accepted = 0;
-  for (int trial = 0; trial < 12000; ++trial)
+  for (int trial = 0; trial < 12000; ++trial) {
     accepted += FuzzReaders(Mutate(samples[trial % samples.size()], random));
+  }
   EXPECT_GT(accepted, 3000);
 }
 

@@ -2,6 +2,7 @@
 #include "client/client.h"
 #include "gmock/gmock.h"
 #include "kernels/cuda/cuda_backend.h"
+#include "kernels/status_macros.h"
 #include "server/server.h"
 #include "tests/kernels/cuda/simulated_gpu.h"
 
@@ -32,8 +33,9 @@ class WithGpu : public testing::Test {
     rows.mutable_space()->mutable_combinations()->set_n(50);
     rows.mutable_space()->mutable_combinations()->set_k(4);
     RowStream stream = client.Enumerate(rows, NeverStop, /*plain_rows=*/true);
-    while (const RowBlock* block = stream.Next())
+    while (const RowBlock* block = stream.Next()) {
       answers.append(reinterpret_cast<const char*>(block->cells), block->bytes());
+    }
     return answers;
   }
 

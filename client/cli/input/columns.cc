@@ -29,8 +29,10 @@ bool IsRowIndex(const Sheet& sheet, size_t column) {
   }
   absl::flat_hash_set<absl::string_view> seen;
   for (size_t row = 0; row < sheet.rows(); ++row) {
-    if (sheet.kind(row, column) != CellKind::kWhole || !seen.insert(sheet.cell(row, column)).second)
+    if (sheet.kind(row, column) != CellKind::kWhole ||
+        !seen.insert(sheet.cell(row, column)).second) {
       return false;
+    }
   }
   return true;
 }
@@ -95,10 +97,10 @@ absl::StatusOr<std::vector<size_t>> ChooseColumns(const Sheet& sheet,
       if (!sheet.name(column).empty()) aside["empty"].push_back(column);
     } else if (!sheet.IsNumericColumn(column)) {
       aside["text"].push_back(column);
+    } else if (sheet.columns() > 1 + reserved.size() && IsRowIndex(sheet, column)) {
+      aside["a row index"].push_back(column);
     } else {
-      (sheet.columns() > 1 + reserved.size() && IsRowIndex(sheet, column) ? aside["a row index"]
-                                                                          : used)
-          .push_back(column);
+      used.push_back(column);
     }
   }
   if (used.empty()) {
@@ -109,8 +111,9 @@ absl::StatusOr<std::vector<size_t>> ChooseColumns(const Sheet& sheet,
                                   sheet.has_header() ? "" : ", no header",
                                   sheet.decimal_mark() == ',' ? ", decimal commas" : "", "; using ",
                                   used.size() == 1 ? "column " : "columns ", List(sheet, used));
-  for (const auto& [reason, columns] : aside)
+  for (const auto& [reason, columns] : aside) {
     absl::StrAppend(&note, "; set aside as ", reason, ": ", List(sheet, columns));
+  }
   notes.push_back(note);
   return used;
 }

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/input/columns.h"
 #include "client/cli/input/points.h"
 
@@ -34,11 +37,28 @@ void ReadLabels(size_t column, ExactTable& table) {
   for (const auto& key : keys) table.labels.push_back(positions[key]);
 }
 
+// Shows the classes, so that one with two spellings does not go unseen.
+void NoteClasses(const ExactTable& table, size_t column, Notes& notes) {
+  const Sheet& sheet = *table.sheet;
+  notes.push_back(absl::StrCat(sheet.file().name, ": ", sheet.Describe(column), " has the ",
+                               table.classes.size() == 1 ? "class " : "classes ",
+                               Printable(absl::StrJoin(table.classes, ", "), 200)));
+  std::map<std::string, std::string> spellings;
+  for (const std::string& label : table.classes) {
+    const auto [first, fresh] = spellings.try_emplace(absl::AsciiStrToLower(label), label);
+    if (fresh) continue;
+    absl::StrAppend(&notes.back(), "; ", Quoted(first->second), " and ", Quoted(label),
+                    " differ only in case, but count as two");
+    return;
+  }
+}
+
 absl::StatusOr<size_t> FindLabelColumn(const Sheet& sheet, const std::string& name) {
   if (!name.empty()) return sheet.Find(name);
   size_t last = sheet.columns() - 1;
-  while (last > 0 && sheet.name(last).empty() && sheet.cell(0, last).empty())
+  while (last > 0 && sheet.name(last).empty() && sheet.cell(0, last).empty()) {
     --last;  // trailing delimiters
+  }
   return last;
 }
 
@@ -57,7 +77,6 @@ absl::StatusOr<ExactTable> ExactTable::Parse(InputFile file, const ExactOptions&
   CJ_ASSIGN_OR_RETURN(table.columns, ChooseColumns(sheet, options.columns, label, notes));
   CJ_ASSIGN_OR_RETURN(table.rows, CompleteRows(sheet, table.columns, options.drop_missing, notes));
   if (!label.empty()) {
-    absl::StrAppend(&notes.back(), "; labels from ", sheet.Describe(label[0]));
     // Among words, "none" or "-" is a label like any other.
     const bool worded = !sheet.IsNumericColumn(label[0]);
     const auto unlabelled = [&](size_t row) {
@@ -67,14 +86,16 @@ absl::StatusOr<ExactTable> ExactTable::Parse(InputFile file, const ExactOptions&
     };
     if (const auto found = std::find_if(table.rows.begin(), table.rows.end(), unlabelled);
         found != table.rows.end()) {
-      if (!options.drop_missing)
+      if (!options.drop_missing) {
         return sheet.ErrorAt(*found, label[0],
                              "the label is missing; fix it, or pass --drop-missing");
+      }
       notes.push_back(absl::StrCat(sheet.file().name, ": dropped ",
                                    std::erase_if(table.rows, unlabelled),
                                    " rows for missing labels"));
     }
     ReadLabels(label[0], table);
+    NoteClasses(table, label[0], notes);
   }
   table.numbers.columns = table.columns.size();
   CJ_ASSIGN_OR_RETURN(table.numbers.values, ReadDecimals(sheet, table.rows, table.columns));
@@ -95,13 +116,15 @@ absl::StatusOr<std::vector<std::string>> ParseNumberList(InputFile file, SheetOp
   options.delimiter = "tab";  // so that a comma is part of the number
   CJ_ASSIGN_OR_RETURN(const Sheet sheet, Sheet::Parse(std::move(file), options, notes));
   if (sheet.columns() > 1) return Invalid(sheet.file().name, " must have one number a line");
-  if (sheet.has_header())
+  if (sheet.has_header()) {
     notes.push_back(
         absl::StrCat(sheet.file().name, ": took ", Quoted(sheet.name(0)), " for a header"));
-  if (sheet.decimal_mark() == ',')
+  }
+  if (sheet.decimal_mark() == ',') {
     notes.push_back(sheet.file().name + ": read with decimal commas");
+  }
   std::vector<size_t> rows(sheet.rows());
-  for (size_t row = 0; row < rows.size(); ++row) rows[row] = row;
+  std::iota(rows.begin(), rows.end(), 0);
   return ReadDecimals(sheet, rows, {0});
 }
 

@@ -67,8 +67,9 @@ absl::StatusOr<std::vector<uint64_t>> ParseRow(const std::string& text,
     for (const std::string& word : object) {
       uint64_t cell = 0;
       if (lists.empty()) {
-        if (!absl::SimpleAtoi(word, &cell))
+        if (!absl::SimpleAtoi(word, &cell)) {
           return Invalid("--rank-of: ", Quoted(word), " is not an index");
+        }
       } else {
         const Items& items = lists[row.size() % lists.size()];
         while (cell < items.size() &&
@@ -76,13 +77,15 @@ absl::StatusOr<std::vector<uint64_t>> ParseRow(const std::string& text,
                 (!reuse && std::find(row.begin() + start, row.end(), cell) != row.end()))) {
           ++cell;
         }
-        if (cell == items.size())
+        if (cell == items.size()) {
           return Invalid("--rank-of: ", Quoted(word), " is not an item, or is there too often");
+        }
       }
       row.push_back(cell);
     }
-    if (nested && object.size() < object_cells)
+    if (nested && object.size() < object_cells) {
       row.resize(start + object_cells, uint64_t{row.back()});
+    }
   }
   return row;
 }

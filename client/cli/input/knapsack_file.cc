@@ -36,8 +36,9 @@ absl::StatusOr<KnapsackFile> FromCollection(const InputFile& file, const std::ve
   KnapsackFile parsed{.capacity = capacity};
   for (const Line& line : absl::MakeSpan(lines).subspan(1, items)) {
     const auto item = PairOn(line);
-    if (!item.has_value())
+    if (!item.has_value()) {
       return file.ErrorAt(line.number, Quoted(line.text), " is not a value and a weight");
+    }
     parsed.rows.push_back(parsed.values.size());
     parsed.values.push_back(item->first);
     parsed.weights.push_back(item->second);
@@ -52,8 +53,9 @@ absl::StatusOr<KnapsackFile> KnapsackFile::Parse(InputFile file, const KnapsackO
   CJ_RETURN_IF_ERROR(DecodeText(file, options.sheet.encoding, notes));
   const std::vector<Line> lines = LinesOf(file.bytes);
   if (lines.empty()) return Invalid(file.name, " is empty");
-  if (options.sheet.header.empty() && PairOn(lines[0]).has_value())
+  if (options.sheet.header.empty() && PairOn(lines[0]).has_value()) {
     return FromCollection(file, lines);
+  }
 
   KnapsackFile parsed;
   CJ_ASSIGN_OR_RETURN(parsed.sheet, Sheet::Parse(std::move(file), options.sheet, notes));

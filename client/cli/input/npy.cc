@@ -65,8 +65,9 @@ absl::StatusOr<Matrix> ParseNpy(const InputFile& file) {
   std::vector<uint32_t> shape;
   for (const auto extent :
        absl::StrSplit(ValueOf(header, "'shape':", '(', ')'), ',', absl::SkipWhitespace())) {
-    if (!absl::SimpleAtoi(extent, &shape.emplace_back()))
+    if (!absl::SimpleAtoi(extent, &shape.emplace_back())) {
       return Invalid(file.name, " has a damaged header");
+    }
   }
   if (shape.empty() || shape.size() > 2) {
     return Invalid(file.name, " has ", shape.size(), " dimensions; it needs one or two");

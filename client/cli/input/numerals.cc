@@ -41,6 +41,17 @@ bool TakeGroups(absl::string_view& rest, char mark, std::string& plain) {
   return true;
 }
 
+// East Asian keyboards type U+FF01 to U+FF3F in place of "!" to "_", digits included.
+std::string WithoutFullWidth(absl::string_view rest) {
+  std::string narrow;
+  while (!rest.empty()) {
+    const bool wide = rest.size() >= 3 && absl::ConsumePrefix(&rest, "\xEF\xBC");
+    narrow += wide ? static_cast<char>(' ' + (rest[0] & 0x3F)) : rest[0];
+    rest.remove_prefix(1);
+  }
+  return narrow;
+}
+
 bool IsAnyOf(absl::string_view cell, std::initializer_list<const char*> words) {
   return std::any_of(words.begin(), words.end(),
                      [&](const char* word) { return absl::EqualsIgnoreCase(cell, word); });
@@ -59,6 +70,8 @@ bool IsDecorated(absl::string_view cell) {
 }  // namespace
 
 bool ToPlainNumber(absl::string_view cell, char mark, std::string& plain) {
+  std::string narrowed;
+  if (absl::StrContains(cell, '\xEF')) cell = narrowed = WithoutFullWidth(cell);
   plain.clear();
   TakeSign(cell, plain);
   const bool leading_zero = absl::StartsWith(cell, "0");

@@ -28,8 +28,9 @@ void ShortestPaths(const Neighbours& neighbours, uint32_t source, double* distan
     frontier.pop();
     if (distance > distances[vertex]) continue;
     for (const auto& [next, length] : neighbours[vertex]) {
-      if (distance + length < distances[next])
+      if (distance + length < distances[next]) {
         frontier.emplace(distances[next] = distance + length, next);
+      }
     }
   }
 }

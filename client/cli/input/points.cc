@@ -54,10 +54,12 @@ void FromMatrix(Matrix matrix, bool drop_missing, Points& points) {
   for (size_t row = 0; row < matrix.rows; ++row) {
     const absl::Span<const double> values = matrix.row(row);
     if (drop_missing &&
-        std::any_of(values.begin(), values.end(), [](double x) { return std::isnan(x); }))
+        std::any_of(values.begin(), values.end(), [](double x) { return std::isnan(x); })) {
       continue;
-    if (points.rows.size() < row)
+    }
+    if (points.rows.size() < row) {
       std::copy(values.begin(), values.end(), &matrix.values[points.rows.size() * matrix.columns]);
+    }
     points.rows.push_back(row);
   }
   matrix.rows = points.rows.size();

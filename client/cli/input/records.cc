@@ -32,13 +32,15 @@ absl::string_view TakeBare(absl::string_view& rest, char delimiter) {
 // `rest` starts at a quote. Returns false if that never closes.
 bool Records::TakeQuoted(absl::string_view& rest, size_t& line) {
   size_t end = 1;
-  while ((end = rest.find('"', end)) != absl::string_view::npos && rest.substr(end, 2) == "\"\"")
+  while ((end = rest.find('"', end)) != absl::string_view::npos && rest.substr(end, 2) == "\"\"") {
     end += 2;
+  }
   if (end == absl::string_view::npos) return false;
   absl::string_view field = rest.substr(1, end - 1);
   line += std::count(field.begin(), field.end(), '\n');
-  if (absl::StrContains(field, '"'))
+  if (absl::StrContains(field, '"')) {
     field = unescaped_.emplace_back(absl::StrReplaceAll(field, {{"\"\"", "\""}}));
+  }
   fields_.push_back(Trim(field));
   rest.remove_prefix(end + 1);
   return true;

@@ -37,16 +37,17 @@ bool IsTitle(Fields fields, Fields next, size_t width, bool gap_follows) {
            (names_follow && (gap_follows || absl::StrContains(fields[0], ' ')));
   }
   // A record that is nearly as wide as the table, with data after it, is a header or a ragged row.
-  if (fields.size() != width)
+  if (fields.size() != width) {
     return names_follow || CountFilled(fields) == 1 || IsComment(fields) || next.size() != width;
+  }
   return names_follow && (2 * CountFilled(fields) <= width || gap_follows || IsComment(fields));
 }
 
 absl::StatusOr<char> ChooseDelimiter(const InputFile& file, const std::string& given,
                                      absl::string_view& text, size_t& line) {
   char delimiter = '\0';
-  if (absl::StartsWithIgnoreCase(text, "sep=") && text.size() > 5 &&
-      text[5] == '\n') {  // Excel's hint
+  // Excel's hint.
+  if (absl::StartsWithIgnoreCase(text, "sep=") && text.size() > 5 && text[5] == '\n') {
     delimiter = text[4];
     text.remove_prefix(6);
     ++line;
@@ -55,8 +56,9 @@ absl::StatusOr<char> ChooseDelimiter(const InputFile& file, const std::string& g
   if (given == "space") return ' ';
   if (given.size() > 1) return Invalid("--delimiter takes one character, tab or space");
   if (!given.empty()) delimiter = given[0];
-  if (delimiter == '"' || delimiter == '\n')
+  if (delimiter == '"' || delimiter == '\n') {
     return Invalid(file.name, ": that cannot be a delimiter");
+  }
   return delimiter != '\0' ? delimiter : Records::Sniff(file, text);
 }
 
@@ -123,8 +125,9 @@ absl::Status Sheet::FindRows(const SheetOptions& options, char delimiter, Notes&
   for (; record < records_.size(); ++record) {
     const Fields fields = records_[record];
     if (IsComment(fields) &&
-        (fields.size() != width || (!rows_.empty() && CountNumeric(fields) == 0)))
+        (fields.size() != width || (!rows_.empty() && CountNumeric(fields) == 0))) {
       continue;
+    }
     if (fields.size() < width || CountFilled(fields.subspan(width)) > 0) {
       return file_->ErrorAt(records_.line(record), "this row has ", fields.size(),
                             fields.size() == 1 ? " field" : " fields", " where the others have ",
@@ -166,8 +169,9 @@ absl::StatusOr<bool> Sheet::FirstRowIsHeader() const {
   for (size_t i = 0; i < numeric.size(); ++i) {
     consecutive &= kind(0, numeric[i]) == CellKind::kWhole &&
                    value(0, i) == value(0, 0) + static_cast<double>(i);
-    for (size_t row = 1; row < rows() && fractions_below; ++row)
+    for (size_t row = 1; row < rows() && fractions_below; ++row) {
       fractions_below = kind(row, numeric[i]) != CellKind::kWhole;
+    }
   }
   const bool counted =
       value(0, 0) == 0 && (fractions_below || (numeric[0] == 1 && cell(0, 0).empty()));
@@ -181,8 +185,9 @@ absl::StatusOr<bool> Sheet::FirstRowIsHeader() const {
 }
 
 void Sheet::TakeHeader() {
-  for (size_t column = 0; column < columns(); ++column)
+  for (size_t column = 0; column < columns(); ++column) {
     names_[column] = std::string(cell(0, column));
+  }
   if (absl::StartsWith(names_[0], "# ")) names_[0].erase(0, 2);  // as NumPy writes it
   rows_.erase(rows_.begin());
   kinds_.erase(kinds_.begin(), kinds_.begin() + static_cast<ptrdiff_t>(columns()));
@@ -226,12 +231,14 @@ absl::StatusOr<size_t> Sheet::Find(absl::string_view wanted) const {
     };
     const auto count = std::count_if(names_.begin(), names_.end(), matches);
     if (count == 1) return std::find_if(names_.begin(), names_.end(), matches) - names_.begin();
-    if (count > 1)
+    if (count > 1) {
       return Invalid(file_->name, " has ", count, " columns named ", Quoted(wanted),
                      "; give its number");
+    }
   }
-  if (size_t number = 0; absl::SimpleAtoi(wanted, &number) && number >= 1 && number <= columns())
+  if (size_t number = 0; absl::SimpleAtoi(wanted, &number) && number >= 1 && number <= columns()) {
     return number - 1;
+  }
   return Invalid(file_->name, " has no column ", Quoted(wanted), "; ",
                  has_header_
                      ? "it has " + Printable(absl::StrJoin(names_, ", "), 300)

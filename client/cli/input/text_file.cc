@@ -64,8 +64,9 @@ const char* MarkedEncoding(absl::string_view bytes) {
 // Leaves the file as it was if it fails.
 absl::Status Convert(InputFile& file, const std::string& encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<intptr_t>(converter) == -1)
+  if (reinterpret_cast<intptr_t>(converter) == -1) {
     return Invalid("unknown text encoding ", Quoted(encoding));
+  }
   std::string text;
   char* in = file.bytes.data();
   size_t in_left = file.bytes.size();
@@ -115,16 +116,18 @@ absl::StatusOr<InputFile> InputFile::Read(const std::string& path) {
   close(descriptor);
   if (got < 0 && error == EINTR) return absl::CancelledError("interrupted");
   if (got < 0) return Invalid("cannot read ", file.name, ": ", std::strerror(error));
-  if (got > 0)
+  if (got > 0) {
     return Invalid(file.name, " is larger than the limit of ", kMaxFileBytes >> 20, " MiB");
+  }
   return file;
 }
 
 absl::Status DecodeText(InputFile& file, const std::string& encoding, Notes& notes) {
   CJ_RETURN_IF_ERROR(RefuseKnownBinaries(file));
   const char* const marked = MarkedEncoding(file.bytes);
-  if (!encoding.empty() || marked != nullptr)
+  if (!encoding.empty() || marked != nullptr) {
     CJ_RETURN_IF_ERROR(Convert(file, encoding.empty() ? marked : encoding));
+  }
   if (absl::StrContains(file.bytes, '\0')) return Invalid(file.name, " is a binary file, not text");
   if (encoding.empty() && marked == nullptr &&
       !std::all_of(file.bytes.begin(), file.bytes.end(), absl::ascii_isascii) &&
@@ -151,8 +154,9 @@ std::vector<Line> LinesOf(absl::string_view text) {
 absl::string_view Trim(absl::string_view text) {
   while (true) {
     text = absl::StripAsciiWhitespace(text);
-    if (text.empty() || (absl::ascii_isascii(text.front()) && absl::ascii_isascii(text.back())))
+    if (text.empty() || (absl::ascii_isascii(text.front()) && absl::ascii_isascii(text.back()))) {
       return text;
+    }
     const size_t size = text.size();
     for (const char* space : {"\u00A0", "\u202F", "\u200B", "\u3000", kUtf8Mark}) {
       text = absl::StripSuffix(absl::StripPrefix(text, space), space);

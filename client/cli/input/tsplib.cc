@@ -14,11 +14,13 @@ namespace {
 
 absl::StatusOr<Matrix> ReadCoordinates(const InputFile& file, const std::vector<Line>& lines,
                                        size_t n, bool geographic) {
-  if (lines.size() != n)
+  if (lines.size() != n) {
     return Invalid(file.name, " lists ", lines.size(), " nodes, but its DIMENSION is ", n);
+  }
   CJ_ASSIGN_OR_RETURN(const std::vector<double> first, NumbersOn(file, lines[0]));
-  if (first.size() < 3)
+  if (first.size() < 3) {
     return file.ErrorAt(lines[0].number, "a node needs its number and two or three coordinates");
+  }
   Matrix points{n, first.size() - 1, {}};
   for (const Line& line : lines) {
     CJ_ASSIGN_OR_RETURN(const std::vector<double> numbers, NumbersOn(file, line, first.size()));
@@ -101,8 +103,9 @@ absl::StatusOr<BenchmarkInstance> ParseTsplib(const InputFile& file) {
     }
   }
   uint32_t n = 0;
-  if (!absl::SimpleAtoi(keys["DIMENSION"], &n) || n == 0)
+  if (!absl::SimpleAtoi(keys["DIMENSION"], &n) || n == 0) {
     return Invalid(file.name, " has no valid DIMENSION line");
+  }
   BenchmarkInstance instance{.precomputed = sections.contains("EDGE_WEIGHT_SECTION")};
   CJ_ASSIGN_OR_RETURN(instance.data, instance.precomputed
                                          ? ReadWeights(file, sections["EDGE_WEIGHT_SECTION"], n,

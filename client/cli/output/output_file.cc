@@ -30,8 +30,9 @@ absl::StatusOr<OutputFile> OutputFile::Open(const std::string& path, bool resume
     if (resume) return Invalid("--resume needs -o with a regular file");
     file.descriptor_ = standard ? dup(STDOUT_FILENO) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
   } else {
-    if (fs::is_symlink(path, ignored) && fs::exists(path, ignored))
+    if (fs::is_symlink(path, ignored) && fs::exists(path, ignored)) {
       file.path_ = fs::canonical(path, ignored);
+    }
     const std::string partial = file.path_ + ".partial";
     // With no partial file, the named one is checked and completed where it is.
     file.partial_ =
@@ -46,8 +47,9 @@ absl::StatusOr<OutputFile> OutputFile::Open(const std::string& path, bool resume
     return absl::FailedPreconditionError(
         absl::StrCat("another process is writing ", Printable(path, 500)));
   }
-  if (struct stat old{}; stat(file.path_.c_str(), &old) == 0)
+  if (struct stat old{}; stat(file.path_.c_str(), &old) == 0) {
     fchmod(file.descriptor_, old.st_mode & 0777);
+  }
   if (!resume && ftruncate(file.descriptor_, 0) != 0) return file.Failure("truncate");
   file.existing_ = lseek(file.descriptor_, 0, SEEK_END);
   return file;
@@ -62,8 +64,9 @@ OutputFile::OutputFile(OutputFile&& other) noexcept
 
 OutputFile::~OutputFile() {
   if (descriptor_ < 0) return;
-  if (!partial_.empty() && partial_ != path_ && position_ + existing_ == 0)
+  if (!partial_.empty() && partial_ != path_ && position_ + existing_ == 0) {
     unlink(partial_.c_str());
+  }
   close(descriptor_);
 }
 
@@ -89,8 +92,9 @@ absl::Status OutputFile::Write(absl::string_view bytes) {
   if (position_ < existing_) {
     std::string old(std::min<uint64_t>(bytes.size(), existing_ - position_), '\0');
     if (pread(descriptor_, old.data(), old.size(), static_cast<off_t>(position_)) !=
-        std::ssize(old))
+        std::ssize(old)) {
       return Failure("read");
+    }
     if (old != bytes.substr(0, old.size())) return Mismatch();
     bytes.remove_prefix(old.size());
     position_ += old.size();

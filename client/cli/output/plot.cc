@@ -25,8 +25,9 @@ std::vector<double> Ticks(Extent extent, bool whole) {
   if (whole) step = std::max(1.0, step);
   std::vector<double> ticks;
   const double first = std::ceil(extent.low / step);
-  for (int i = 0; i < 20 && (first + i) * step <= extent.high; ++i)
+  for (int i = 0; i < 20 && (first + i) * step <= extent.high; ++i) {
     ticks.push_back((first + i) * step + 0.0);
+  }
   return ticks;
 }
 
@@ -99,8 +100,9 @@ void Plot::Path(const std::vector<double>& xs, const std::vector<double>& ys,
                 const std::string& colour) {
   absl::StrAppendFormat(&marks_, "<polyline fill='none' stroke='%s' stroke-width='2' points='",
                         colour);
-  for (size_t i = 0; i < xs.size(); ++i)
+  for (size_t i = 0; i < xs.size(); ++i) {
     absl::StrAppendFormat(&marks_, "%.1f,%.1f ", X(xs[i]), Y(ys[i]));
+  }
   marks_ += "'/>\n";
 }
 
@@ -132,13 +134,13 @@ std::string Plot::Svg() const {
   for (const double x : Ticks(frame_.x, frame_.whole_x)) {
     absl::StrAppendFormat(&svg,
                           "<path d='M%.1f %.0fv%.0f' stroke='#e8e8e8'/><text x='%.1f' y='%.0f' "
-                          "text-anchor='middle'>%g</text>\n",
+                          "text-anchor='middle'>%.8g</text>\n",
                           X(x), kTop, kHeight, X(x), kTop + kHeight + 18, x);
   }
   for (const double y : Ticks(frame_.y, false)) {
     absl::StrAppendFormat(&svg,
                           "<path d='M%.0f %.1fh%.0f' stroke='#e8e8e8'/><text x='%.0f' y='%.1f' "
-                          "text-anchor='end'>%g</text>\n",
+                          "text-anchor='end'>%.8g</text>\n",
                           kLeft, Y(y), kWidth, kLeft - 6, Y(y) + 4, y);
   }
   absl::StrAppendFormat(

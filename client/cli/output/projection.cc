@@ -19,8 +19,9 @@ double Dot(absl::Span<const double> a, absl::Span<const double> b) {
 std::vector<double> TakeComponent(Matrix& centred) {
   constexpr int kIterations = 100;
   std::vector<double> direction(centred.columns);
-  for (size_t c = 0; c < direction.size(); ++c)
+  for (size_t c = 0; c < direction.size(); ++c) {
     direction[c] = 1 + std::sin(static_cast<double>(c)) / 2;
+  }
   std::vector<double> scores(centred.rows);
   for (int iteration = 0; iteration < kIterations; ++iteration) {
     double largest = 1e-300;
@@ -36,8 +37,9 @@ std::vector<double> TakeComponent(Matrix& centred) {
     }
   }
   for (size_t r = 0; r < centred.rows; ++r) {
-    for (size_t c = 0; c < centred.columns; ++c)
+    for (size_t c = 0; c < centred.columns; ++c) {
       centred.values[r * centred.columns + c] -= scores[r] * direction[c];
+    }
   }
   return scores;
 }

@@ -108,8 +108,9 @@ absl::string_view RowFormat::Render(RowBlock& block) {
   if (binary_) return {reinterpret_cast<const char*>(part.cells), part.bytes()};
 
   const bool tabulated = !nested_ && part.shape.columns > 0 && part.shape.cell_bytes <= 2;
-  if (buffer_.empty() && !nested_ && part.shape.cell_bytes <= 2)
+  if (buffer_.empty() && !nested_ && part.shape.cell_bytes <= 2) {
     PrepareShortWords(part.shape.cell_bytes);
+  }
   buffer_.resize(std::max(buffer_.size(), part.rows * most_row_bytes));
   char* end = buffer_.data();
   if (tabulated && short_words_.size() >> 8 * part.shape.cell_bytes == 1) {

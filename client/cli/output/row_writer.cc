@@ -22,8 +22,9 @@ class Bookmark {
     if (file.partial_path().empty()) return;
     path_ = file.partial_path() + ".resume";
     std::string request = absl::StrCat(job.request.SerializeAsString(), job.layout.format);
-    for (const Items& items : job.layout.lists)
+    for (const Items& items : job.layout.lists) {
       absl::StrAppend(&request, "\n\n", absl::StrJoin(items, "\n"));
+    }
     start_ = "crossjoin resume 1 " + absl::BytesToHexString(Sha256(request));
   }
 
@@ -66,8 +67,9 @@ absl::Status CheckRoom(const RowJob& job, const RowFormat& format, const OutputF
 absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) {
   RowFormat format(job.layout);
   const bool to_terminal = job.path.empty() && isatty(STDOUT_FILENO) != 0;
-  if (format.is_binary() && to_terminal)
+  if (format.is_binary() && to_terminal) {
     return Invalid("binary rows would garble the terminal; pass -o FILE");
+  }
   CJ_ASSIGN_OR_RETURN(OutputFile file, OutputFile::Open(job.path, job.resume));
   const Bookmark bookmark(job, file);
   if (!job.resume) bookmark.Remove();
@@ -84,8 +86,9 @@ absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) 
   ProgressLine progress;
 
   for (absl::Time saved = absl::Now(); block != nullptr && status.ok(); block = stream.Next()) {
-    for (RowBlock rest = *block; rest.rows > 0 && status.ok();)
+    for (RowBlock rest = *block; rest.rows > 0 && status.ok();) {
       status = file.Write(format.Render(rest));
+    }
     if (!status.ok()) break;
     rows += block->rows;
     bytes = file.position();
