@@ -30,9 +30,8 @@ inline int FuzzReaders(const std::string& bytes) {
     ParseRow(bytes.substr(0, 40), {*items}, 1 + bytes.size() % 3, false).IgnoreError();
   }
   accepted += KnapsackFile::Parse({"f", bytes}, {}, notes).ok() ? 1 : 0;
-  accepted +=
-      ExactTable::Parse({"f", bytes}, {.drop_missing = true, .label_column = ""}, notes).ok() ? 1
-                                                                                              : 0;
+  const ExactOptions labelled{.drop_missing = true, .label_column = ""};
+  accepted += ExactTable::Parse({"f", bytes}, labelled, notes).ok() ? 1 : 0;
   accepted += ParseNumberList({"f", bytes}, {}, notes).ok() ? 1 : 0;
   return accepted;
 }

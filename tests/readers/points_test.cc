@@ -51,6 +51,8 @@ TEST(Readers, EveryWayToSaveOneTableGivesItsNumbers) {
       "x;y\n1,5;2.000\n-3;4\n",
       "1,5;2 000\n\u22123;4\n",
       "x,y\n\uFF11\uFF0E\uFF15,2000\n\uFF0D\uFF13,4\n",
+      "x,y\n1.5,2000\n(3),4\n",
+      "x;y\n1,5;2000\n3,0-;4\n",
       "sep=|\nx|y\n1.5|2000\n-3|4\n",
       "# x y\n  1.5   2e3\n -3\t4.0\n",
       "\"x\",\"y\"\n\"1.5\",\"2,000\"\n -3 , +4\n",

@@ -118,10 +118,23 @@ absl::StatusOr<std::vector<size_t>> ChooseColumns(const Sheet& sheet,
   return used;
 }
 
+void NoteAccounting(const Sheet& sheet, const std::vector<size_t>& columns, Notes& notes) {
+  for (size_t row = 0; row < sheet.rows(); ++row) {
+    for (const size_t column : columns) {
+      const absl::string_view cell = sheet.cell(row, column);
+      if (!FromAccounting(cell).has_value()) continue;
+      notes.emplace_back(
+          sheet.ErrorAt(row, column, "read ", Quoted(cell), " and its like as negative").message());
+      return;
+    }
+  }
+}
+
 absl::StatusOr<std::vector<size_t>> CompleteRows(const Sheet& sheet,
                                                  const std::vector<size_t>& columns,
                                                  bool drop_missing, Notes& notes) {
   CJ_RETURN_IF_ERROR(RefuseTotals(sheet));
+  NoteAccounting(sheet, columns, notes);
   std::vector<size_t> rows;
   for (size_t row = 0; row < sheet.rows(); ++row) {
     const auto missing = std::find_if(columns.begin(), columns.end(), [&](size_t column) {
@@ -150,8 +163,9 @@ absl::StatusOr<Matrix> ReadNumbers(const Sheet& sheet, const std::vector<size_t>
   matrix.values.reserve(rows.size() * columns.size());
   for (const size_t row : rows) {
     for (const size_t column : columns) {
-      const std::optional<double> value =
-          ParseNumber(sheet.cell(row, column), sheet.decimal_mark());
+      const absl::string_view cell = sheet.cell(row, column);
+      const std::optional<std::string> usual = FromAccounting(cell);
+      const std::optional<double> value = ParseNumber(usual ? *usual : cell, sheet.decimal_mark());
       if (!value.has_value()) return NotANumber(sheet, row, column);
       matrix.values.push_back(*value);
     }
@@ -165,7 +179,9 @@ absl::StatusOr<std::vector<std::string>> ReadDecimals(const Sheet& sheet,
   std::vector<std::string> decimals;
   for (const size_t row : rows) {
     for (const size_t column : columns) {
-      if (!ToPlainNumber(sheet.cell(row, column), sheet.decimal_mark(), decimals.emplace_back())) {
+      const absl::string_view cell = sheet.cell(row, column);
+      const std::optional<std::string> usual = FromAccounting(cell);
+      if (!ToPlainNumber(usual ? *usual : cell, sheet.decimal_mark(), decimals.emplace_back())) {
         return NotANumber(sheet, row, column);
       }
     }

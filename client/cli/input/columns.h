@@ -17,6 +17,9 @@ absl::StatusOr<std::vector<size_t>> ChooseColumns(const Sheet& sheet,
                                                   const std::vector<size_t>& reserved,
                                                   Notes& notes);
 
+// Notes the first negative number that is written as accountants do.
+void NoteAccounting(const Sheet& sheet, const std::vector<size_t>& columns, Notes& notes);
+
 // The rows that have a value in all of the columns. Any other is an error, unless `drop_missing`.
 absl::StatusOr<std::vector<size_t>> CompleteRows(const Sheet& sheet,
                                                  const std::vector<size_t>& columns,

@@ -123,6 +123,7 @@ absl::StatusOr<std::vector<std::string>> ParseNumberList(InputFile file, SheetOp
   if (sheet.decimal_mark() == ',') {
     notes.push_back(sheet.file().name + ": read with decimal commas");
   }
+  NoteAccounting(sheet, {0}, notes);
   std::vector<size_t> rows(sheet.rows());
   std::iota(rows.begin(), rows.end(), 0);
   return ReadDecimals(sheet, rows, {0});

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/charconv.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "client/cli/input/text_file.h"
 
@@ -99,7 +100,16 @@ std::optional<double> ParseNumber(absl::string_view cell, char mark) {
   return value;
 }
 
+std::optional<std::string> FromAccounting(absl::string_view cell) {
+  if (cell.size() < 2 || (cell.back() != '-' && cell.back() != ')')) return std::nullopt;
+  if (cell.back() == ')' && !absl::ConsumePrefix(&cell, "(")) return std::nullopt;
+  std::string usual = absl::StrCat("-", cell.substr(0, cell.size() - 1));
+  if (!ParseNumber(usual, '.') && !ParseNumber(usual, ',')) return std::nullopt;
+  return usual;
+}
+
 CellKind KindOf(absl::string_view cell) {
+  if (const std::optional<std::string> usual = FromAccounting(cell)) return KindOf(*usual);
   thread_local std::string with_point;
   thread_local std::string with_comma;
   const bool point = ToPlainNumber(cell, '.', with_point);

@@ -16,6 +16,9 @@ bool ToPlainNumber(absl::string_view cell, char mark, std::string& plain);
 // The nearest double; none if `cell` is no number, or too large for one.
 std::optional<double> ParseNumber(absl::string_view cell, char mark);
 
+// Accountants write -5 as (5) or 5-. Gives the usual form of such a cell, and none for any other.
+std::optional<std::string> FromAccounting(absl::string_view cell);
+
 enum class CellKind : uint8_t {
   kMissing,    // empty, NA and the like
   kWhole,      // a number with neither mark
