@@ -17,7 +17,10 @@ def test_imports_beside_grpcio_and_ray(modules):
     assert python("-c", code).wait(100) == 0
 
 
-def test_on_a_local_cluster_that_loses_a_worker(monkeypatch):
+def test_on_a_local_cluster_that_loses_a_worker(monkeypatch, tmp_path):
+    # Without this file, the head process asks cloud metadata addresses who hosts it.
+    (tmp_path / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
+    monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("PYTHONPATH", PYTHON_PATH)
     monkeypatch.setenv("RAY_USAGE_STATS_ENABLED", "0")
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # keeps Ray on loopback
