@@ -9,6 +9,7 @@
 #include "absl/status/status.h"
 #include "absl/types/span.h"
 #include "kernels/cpu/distances.h"
+#include "kernels/cpu/float_savings.h"
 #include "kernels/cpu/min_plus.h"
 #include "kernels/generate/tile_batch.h"
 
@@ -67,6 +68,14 @@ class Backend {
   // Writes each candidate's saving against the prices, which are aligned; see savings.h.
   virtual absl::Status Savings(const PointsView& points, absl::Span<const uint32_t> candidates,
                                const double* prices, double* out) = 0;
+
+  // Writes the savings of each tile's candidates, as [tiles][kCandidateGroup]. Unless overridden,
+  // it runs on the CPU.
+  virtual absl::Status FloatSavings(const FloatPoints& points, const FloatPricing& pricing,
+                                    float* out) {
+    crossjoin::FloatSavings(points, pricing, out);
+    return absl::OkStatus();
+  }
 
   // How many prefixes make a good call to Filter.
   virtual size_t PanelRows() const = 0;

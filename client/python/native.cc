@@ -184,8 +184,10 @@ void BindShards(nb::module_& module) {
       .def_prop_ro("finished", &SolveRun::finished)
       .def("next",
            [](SolveRun& self) {
-             const std::optional<v1::Task> task = self.Next();
-             return task.has_value() ? nb::object(Serialise(*task)) : nb::none();
+             std::optional<QueuedTask> task = self.Next();
+             if (!task.has_value()) return nb::object(nb::none());
+             return nb::cpp_function(
+                 [queued = *std::move(task)] { return Serialise(queued.Whole()); });
            })
       .def("merge",
            [](SolveRun& self, const nb::bytes& outcome) {
@@ -197,9 +199,14 @@ void BindShards(nb::module_& module) {
              self.Report(progress);
              return ToDict(progress);
            })
-      .def("conclude", [](SolveRun& self) {
-        return ToDict(Await(
-            [&](const StopCheck& stop) { return self.Conclude(v1::VERDICT_TIME_LIMIT, stop); }));
+      .def("end_search",
+           [](SolveRun& self) {
+             return Await([&](const StopCheck& /*stop*/) { return self.EndSearch(); });
+           })
+      .def("conclude", [](const SolveRun& self) {
+        return ToDict(Await([&](const StopCheck& /*stop*/) {
+          return absl::StatusOr<v1::Result>(self.Conclude(v1::VERDICT_TIME_LIMIT));
+        }));
       });
 }
 

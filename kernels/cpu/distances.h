@@ -25,4 +25,12 @@ enum class Norm : uint8_t {
 void Distances(Norm norm, const double* points, size_t blocks, size_t dimensions,
                const double* origin, const double* weights, double* out);
 
+// The same from several origins to one block, which is quicker than one origin at a time:
+//
+//   out[j][i] = weights[i] * norm(block[i] - origins[chosen[j]])
+//
+// `origins` is [any number][dimensions], and `out` is [count][kPointBlock].
+void DistanceTile(Norm norm, const double* block, size_t dimensions, const double* origins,
+                  const uint32_t* chosen, size_t count, const double* weights, double* out);
+
 }  // namespace crossjoin

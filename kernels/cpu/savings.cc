@@ -82,17 +82,44 @@ void AddSavingsOnTarget(const double* costs, const double* prices, size_t blocks
   for (size_t v = 0; v < kVectors; ++v) hn::Store(sums[v], d, partial_sums + v * kLanes);
 }
 
-void CountServedOnTarget(const Blocked& costs, const Blocked& prices, double* unserved) {
+void AddTileSavingsOnTarget(const double* tile, const double* prices,
+                            absl::Span<const uint32_t> places, double* partial_sums) {
+  for (const uint32_t place : places) {
+    AddSavingsOnTarget(tile, prices, 1, partial_sums + place * kPointBlock);
+    tile += kPointBlock;
+  }
+}
+
+void MarkBelowOnTarget(const double* tile, const double* limits, absl::Span<uint16_t> masks) {
   const Doubles d;
-  for (size_t first = 0; first < costs.blocks(); first += 64) {
-    for (uint64_t live = LiveBlocks(costs, prices, first); live != 0; live &= live - 1) {
-      const size_t block = (first + std::countr_zero(live)) * kPointBlock;
-      for (size_t at = block; at < block + kPointBlock; at += kLanes) {
-        const auto served = hn::Lt(hn::Load(d, costs.data() + at), hn::Load(d, prices.data() + at));
-        hn::Store(hn::Sub(hn::Load(d, unserved + at), hn::IfThenElseZero(served, hn::Set(d, 1.0))),
-                  d, unserved + at);
-      }
+  for (uint16_t& mask : masks) {
+    uint32_t below = 0;
+    for (size_t at = 0; at < kPointBlock; at += kLanes) {
+      uint8_t bits[8];
+      hn::StoreMaskBits(d, hn::Lt(hn::Load(d, tile + at), hn::Load(d, limits + at)), bits);
+      below |= uint32_t{bits[0]} << at;
     }
+    mask = below;
+    tile += kPointBlock;
+  }
+}
+
+void AddNearest(TwoNearest& nearest, const double* tile, absl::Span<const uint32_t> owners) {
+  const Doubles d;
+  for (size_t at = 0; at < kPointBlock; at += kLanes) {
+    auto first = hn::Load(d, nearest.first + at);
+    auto second = hn::Load(d, nearest.second + at);
+    auto owner = hn::Load(d, nearest.owner + at);
+    for (size_t j = 0; j < owners.size(); ++j) {
+      const auto cost = hn::Load(d, tile + j * kPointBlock + at);
+      owner =
+          hn::IfThenElse(hn::Lt(cost, first), hn::Set(d, static_cast<double>(owners[j])), owner);
+      second = hn::Min(second, hn::Max(first, cost));
+      first = hn::Min(first, cost);
+    }
+    hn::Store(first, d, nearest.first + at);
+    hn::Store(second, d, nearest.second + at);
+    hn::Store(owner, d, nearest.owner + at);
   }
 }
 
@@ -123,7 +150,9 @@ namespace crossjoin {
 HWY_EXPORT(NoteExtremes);
 HWY_EXPORT(SavingOnTarget);
 HWY_EXPORT(AddSavingsOnTarget);
-HWY_EXPORT(CountServedOnTarget);
+HWY_EXPORT(AddTileSavingsOnTarget);
+HWY_EXPORT(MarkBelowOnTarget);
+HWY_EXPORT(AddNearest);
 HWY_EXPORT(SumOfMinimaOnTarget);
 
 void Blocked::NoteMinima() { HWY_DYNAMIC_DISPATCH(NoteExtremes)(data(), blocks_, false); }
@@ -137,8 +166,17 @@ void AddSavings(const double* costs, const double* prices, size_t blocks, double
   HWY_DYNAMIC_DISPATCH(AddSavingsOnTarget)(costs, prices, blocks, partial_sums);
 }
 
-void CountServed(const Blocked& costs, const Blocked& prices, double* unserved) {
-  HWY_DYNAMIC_DISPATCH(CountServedOnTarget)(costs, prices, unserved);
+void AddTileSavings(const double* tile, const double* prices, absl::Span<const uint32_t> places,
+                    double* partial_sums) {
+  HWY_DYNAMIC_DISPATCH(AddTileSavingsOnTarget)(tile, prices, places, partial_sums);
+}
+
+void MarkBelow(const double* tile, const double* limits, absl::Span<uint16_t> masks) {
+  HWY_DYNAMIC_DISPATCH(MarkBelowOnTarget)(tile, limits, masks);
+}
+
+void TwoNearest::Add(const double* tile, absl::Span<const uint32_t> owners) {
+  HWY_DYNAMIC_DISPATCH(AddNearest)(*this, tile, owners);
 }
 
 double SumOfMinima(absl::Span<const double* const> columns, size_t blocks) {

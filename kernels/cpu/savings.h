@@ -3,9 +3,8 @@
 // and the partial sums are folded in halves.
 #pragma once
 
-#include <array>
 #include <cstddef>
-#include <numeric>
+#include <cstdint>
 
 #include "absl/types/span.h"
 #include "kernels/cpu/aligned_vector.h"
@@ -37,16 +36,6 @@ class Blocked {
   AlignedVector<double> values_;
 };
 
-// Sums term(i) over the padded points, in independent lanes so that it vectorises.
-template <typename Term>
-double SumOver(size_t points, const Term& term) {
-  std::array<double, kPointBlock> lanes{};
-  for (size_t at = 0; at < points; at += kPointBlock) {
-    for (size_t i = 0; i < kPointBlock; ++i) lanes[i] += term(at + i);
-  }
-  return std::accumulate(lanes.begin(), lanes.end(), 0.0);
-}
-
 // The sum over points of max(0, prices[i] - costs[i]).
 double Saving(const Blocked& costs, const Blocked& prices);
 
@@ -61,8 +50,24 @@ inline double FoldSavings(double* partial_sums) {
   return partial_sums[0];
 }
 
-// Subtracts 1 from unserved[i] wherever costs[i] < prices[i]. `unserved` is aligned and padded.
-void CountServed(const Blocked& costs, const Blocked& prices, double* unserved);
+// The same for several candidates against one block. `tile` is [places][kPointBlock], and its row j
+// goes to the partial sums at `partial_sums + places[j] * kPointBlock`.
+void AddTileSavings(const double* tile, const double* prices, absl::Span<const uint32_t> places,
+                    double* partial_sums);
+
+// Sets bit i of masks[j] where tile[j][i] < limits[i]. `tile` and `limits` are aligned.
+void MarkBelow(const double* tile, const double* limits, absl::Span<uint16_t> masks);
+
+// The two least costs of each point of a block, and whose the least is. Earlier candidates win
+// ties.
+struct alignas(64) TwoNearest {
+  double first[kPointBlock];
+  double second[kPointBlock];
+  double owner[kPointBlock];
+
+  // Takes in the costs of some more candidates. `tile` is [owners][kPointBlock], and aligned.
+  void Add(const double* tile, absl::Span<const uint32_t> owners);
+};
 
 // The sum over points of the least of the columns, in no particular order. They are aligned.
 double SumOfMinima(absl::Span<const double* const> columns, size_t blocks);

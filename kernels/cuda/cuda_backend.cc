@@ -11,6 +11,9 @@ namespace crossjoin::cuda {
 
 static_assert(DevicePoints::kLanes == kPointBlock &&
               DevicePoints::kLargest == static_cast<uint32_t>(Norm::kLargest));
+static_assert(FloatSavingsKernel::kGroup == kCandidateGroup &&
+              FloatSavingsKernel::kArc == static_cast<uint32_t>(Curve::kArc) &&
+              sizeof(FloatSavingsKernel::Tile) == sizeof(PricingTile));
 static_assert(MinPlusKernel::kSlab * sizeof(uint32_t) == kLevelBlock);
 
 // All of a back end's memory, and the host's side of each kernel.
@@ -74,6 +77,29 @@ class CudaBackend::Workspace {
         Launch(SavingsKernel{points, indices_.get(), static_cast<uint32_t>(candidates.size()),
                              prices_.get(), results_.get()}));
     return results_.Download(out, candidates.size());
+  }
+
+  absl::Status FloatSavings(const FloatPoints& points, const FloatPricing& pricing, float* out) {
+    if (pricing.tiles.empty()) return absl::OkStatus();
+    if (std::exchange(float_points_id_, points.id) != points.id) {
+      CJ_RETURN_IF_ERROR(float_points_.Upload(points.values));
+    }
+    const size_t size = pricing.tiles.size() * kCandidateGroup;
+    CJ_RETURN_IF_ERROR(reaches_.Upload(pricing.reaches));
+    CJ_RETURN_IF_ERROR(groups_.Upload(pricing.groups));
+    CJ_RETURN_IF_ERROR(pricing_tiles_.Upload(pricing.tiles));
+    CJ_RETURN_IF_ERROR(float_results_.Reserve(size));
+    CJ_RETURN_IF_ERROR(Launch(
+        FloatSavingsKernel{float_points_.get(),
+                           reaches_.get(),
+                           groups_.get(),
+                           reinterpret_cast<const FloatSavingsKernel::Tile*>(pricing_tiles_.get()),
+                           static_cast<uint32_t>(pricing.tiles.size()),
+                           static_cast<uint32_t>(points.dimensions),
+                           static_cast<uint32_t>(points.curve),
+                           {points.arc_terms[0], points.arc_terms[1]},
+                           float_results_.get()}));
+    return float_results_.Download(out, size);
   }
 
   // Appends the survivors. A panel that is too large, or has too many, is done in halves.
@@ -216,6 +242,13 @@ class CudaBackend::Workspace {
   Buffer<double> results_{gpu_};
   Buffer<uint32_t> indices_{gpu_};
 
+  uint64_t float_points_id_ = 0;
+  Buffer<float> float_points_{gpu_};
+  Buffer<float> reaches_{gpu_};
+  Buffer<float> groups_{gpu_};
+  Buffer<PricingTile> pricing_tiles_{gpu_};
+  Buffer<float> float_results_{gpu_};
+
   uint64_t levels_id_ = 0;
   Buffer<Level> levels_{gpu_};
   Buffer<MinPlusKernel::Row> candidates_{gpu_};
@@ -265,6 +298,11 @@ absl::Status CudaBackend::Savings(const PointsView& points, absl::Span<const uin
                                   const double* prices, double* out) {
   return With(
       [&](Workspace& workspace) { return workspace.Savings(points, candidates, prices, out); });
+}
+
+absl::Status CudaBackend::FloatSavings(const FloatPoints& points, const FloatPricing& pricing,
+                                       float* out) {
+  return With([&](Workspace& workspace) { return workspace.FloatSavings(points, pricing, out); });
 }
 
 absl::Status CudaBackend::Filter(const LevelsView& levels, const Prefixes& prefixes,

@@ -27,6 +27,8 @@ class CudaBackend final : public Backend {
                          double* out) override;
   absl::Status Savings(const PointsView& points, absl::Span<const uint32_t> candidates,
                        const double* prices, double* out) override;
+  absl::Status FloatSavings(const FloatPoints& points, const FloatPricing& pricing,
+                            float* out) override;
   size_t PanelRows() const override { return batching_.panel_rows; }
   absl::Status Filter(const LevelsView& levels, const Prefixes& prefixes, int64_t threshold,
                       std::vector<Survivor>& survivors) override;

@@ -12,8 +12,8 @@
 
 namespace crossjoin::cuda {
 
-using Kernel =
-    std::variant<ExpandKernel, DistancesKernel, SavingsKernel, MinimaKernel, MinPlusKernel>;
+using Kernel = std::variant<ExpandKernel, DistancesKernel, SavingsKernel, MinimaKernel,
+                            MinPlusKernel, FloatSavingsKernel>;
 
 // Null for success; else what went wrong, in static storage.
 using Error = const char*;

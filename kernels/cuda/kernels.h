@@ -223,6 +223,70 @@ struct SavingsKernel {
   }
 };
 
+// The savings of cpu/float_savings.h. A thread has one candidate of one tile, so a warp reads
+// neighbouring coordinates of its candidates, and all of it the same point.
+struct FloatSavingsKernel {
+  static constexpr uint32_t kGroup = 64;
+  static constexpr uint32_t kPoints = 4;  // whose products a thread keeps at once
+  enum Curve : uint32_t { kSquare, kRoot, kArc };
+
+  struct Tile {
+    uint32_t group;
+    uint32_t first_point;
+    uint32_t end_point;
+  };
+  struct Shared {};
+
+  const float* points;
+  const float* reaches;
+  const float* groups;
+  const Tile* tiles;
+  uint32_t tile_count;
+  uint32_t dimensions;
+  uint32_t curve;
+  float arc_terms[2];
+  float* out;
+
+  uint32_t blocks() const { return (tile_count * kGroup + kThreads - 1) / kThreads; }
+
+  CROSSJOIN_DEVICE float Along(float q) const {
+    if (curve == kSquare) return q;
+    return curve == kRoot ? sqrtf(q) : sqrtf(q) * (1.0F + q * (arc_terms[0] + q * arc_terms[1]));
+  }
+
+  CROSSJOIN_DEVICE float Saving(const Tile& tile, uint32_t lane) const {
+    const size_t stride = dimensions + 2;
+    const float* const c = groups + size_t{tile.group} * (dimensions + 1) * kGroup + lane;
+    float saving = 0;
+    for (uint32_t first = tile.first_point; first < tile.end_point; first += kPoints) {
+      const float* const x = points + first * stride;
+      float q[kPoints];
+      CROSSJOIN_UNROLL
+      for (uint32_t i = 0; i < kPoints; ++i)
+        q[i] = x[i * stride + dimensions] + c[size_t{dimensions} * kGroup];
+      for (uint32_t axis = 0; axis < dimensions; ++axis) {
+        const float coordinate = c[size_t{axis} * kGroup];
+        CROSSJOIN_UNROLL
+        for (uint32_t i = 0; i < kPoints; ++i) q[i] += x[i * stride + axis] * coordinate;
+      }
+      CROSSJOIN_UNROLL
+      for (uint32_t i = 0; i < kPoints; ++i) {
+        saving += x[i * stride + dimensions + 1] *
+                  fmaxf(reaches[first + i] - Along(fmaxf(q[i], 0.0F)), 0.0F);
+      }
+    }
+    return saving;
+  }
+
+  template <typename Block>
+  CROSSJOIN_DEVICE void Run(Block& block, Shared& /*shared*/) const {
+    block.Phase([&](uint32_t thread) {
+      const uint32_t at = block.index() * kThreads + thread;
+      if (at / kGroup < tile_count) out[at] = Saving(tiles[at / kGroup], at % kGroup);
+    });
+  }
+};
+
 // A block takes the element-wise minimum of one prefix's levels, four to a word, and its total.
 struct MinimaKernel {
   struct Shared {

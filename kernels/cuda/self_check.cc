@@ -59,6 +59,24 @@ absl::StatusOr<AlignedVector<double>> SomeCosts(Backend& backend) {
   return results;
 }
 
+absl::StatusOr<std::vector<float>> SomeFloatSavings(Backend& backend) {
+  constexpr size_t kPoints = 8;
+  constexpr size_t kDimensions = 2;
+  std::mt19937 random(3);
+  std::vector<float> numbers((kDimensions + 1) * kCandidateGroup);
+  for (float& number : numbers) number = std::uniform_real_distribution<float>()(random);
+  const std::vector<float> reaches(kPoints, 3);
+  std::vector<float> savings(kCandidateGroup);
+  const FloatPoints points{NewDataId(),
+                           Curve::kArc,
+                           {0.1F, 0.01F},
+                           kDimensions,
+                           {numbers.data(), kPoints * (kDimensions + 2)}};
+  CJ_RETURN_IF_ERROR(
+      backend.FloatSavings(points, {reaches, numbers, {{0, 0, kPoints}}}, savings.data()));
+  return savings;
+}
+
 absl::StatusOr<std::set<std::tuple<int64_t, uint32_t, uint32_t>>> SomeSurvivors(Backend& backend) {
   constexpr size_t kLength = 2 * kLevelBlock;
   constexpr size_t kCandidates = 70;
@@ -80,6 +98,7 @@ absl::StatusOr<std::set<std::tuple<int64_t, uint32_t, uint32_t>>> SomeSurvivors(
 absl::Status CheckAgainstCpu(Backend& backend) {
   CJ_RETURN_IF_ERROR(Compare(backend, "rows", SomeRows));
   CJ_RETURN_IF_ERROR(Compare(backend, "distances or savings", SomeCosts));
+  CJ_RETURN_IF_ERROR(Compare(backend, "savings in single precision", SomeFloatSavings));
   return Compare(backend, "filtered sets", SomeSurvivors);
 }
 

@@ -22,12 +22,12 @@ absl::StatusOr<T> Reduce(const Space& space, const RankRange& range, const T& id
                          const StopCheck& stop = NeverStop) {
   constexpr size_t kMostShards = 1024;
   constexpr size_t kBlockBytes = 64 << 10;
-  struct Part {
+  struct Partial {
     T value;
     absl::Status status;
   };
   CJ_RETURN_IF_ERROR(space.Check(range));
-  std::vector<Part> parts(Clamp(range.size(), kMostShards), {identity, {}});
+  std::vector<Partial> parts(Clamp(range.size(), kMostShards), {identity, {}});
   tbb::parallel_for(size_t{0}, parts.size(), [&](size_t index) {
     T value = identity;
     BlockFiller filler(kBlockBytes, [&](const RowBlock& block) {
@@ -39,7 +39,7 @@ absl::StatusOr<T> Reduce(const Space& space, const RankRange& range, const T& id
     parts[index].value = std::move(value);
   });
   T total = identity;
-  for (Part& part : parts) {
+  for (Partial& part : parts) {
     CJ_RETURN_IF_ERROR(part.status);
     total = merge(std::move(total), std::move(part.value));
   }

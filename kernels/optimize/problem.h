@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,17 +29,32 @@ struct Incumbent {
   auto operator<=>(const Incumbent&) const = default;
 };
 
-// A part of the recursion. Only its problem can read `state`, which is empty for the root.
+// A branch of the recursion. Only its problem can read `state`, which is empty for the root.
+//
+// A subtree may fork: with `answers` not empty, each of them is first filled in by a shard of its
+// own, a part, and only then does the subtree run, as their join. That spreads one long step, such
+// as a map over the input, across the workers.
 struct Subtree {
   double bound = -kInfinity;  // no solution within costs less
   std::string state;
+  std::vector<std::string> answers{};  // one for each part; empty until that part has run
+
+  bool awaits_parts() const {
+    return std::find(answers.begin(), answers.end(), "") != answers.end();
+  }
+};
+
+struct Part {
+  uint32_t index = 0;
+  std::shared_ptr<const std::string> state;  // of the subtree that forked; its parts share it
 };
 
 // One unit of work. Running it twice, anywhere, gives the same result.
 struct Shard {
   Subtree subtree;
   Incumbent incumbent;
-  uint64_t budget = 0;  // counted in work, not time; a unit takes about a nanosecond
+  uint64_t budget = 0;         // counted in work, not time; a unit takes about a nanosecond
+  std::optional<Part> part{};  // if set, `subtree` has only a bound
 };
 
 struct ShardResult {
@@ -45,6 +62,7 @@ struct ShardResult {
   std::vector<Subtree> open;        // what remains of the shard's subtree
   double closed_bound = kInfinity;  // on the rest, where that is below the best cost
   double work = 0;                  // in the unit of Problem::TotalWork
+  std::string answer{};             // of a part, or of a sequel; empty if it was stopped
 };
 
 class Backend;
@@ -91,6 +109,9 @@ class Problem {
     double core_seconds = 0;  // roughly
   };
   virtual Size WorstCase() const { return {}; }
+
+  // About the largest subtree, with its answers, if that is more than a few kilobytes.
+  virtual uint64_t SubtreeBytes() const { return 0; }
 };
 
 // For checking a choice: whether it strictly ascends and stays below `end`.

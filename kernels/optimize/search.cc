@@ -11,7 +11,8 @@ namespace {
 
 // A search starts narrow, with short shards, so that a small one wastes little on stale incumbents
 // and still reaches every thread. It widens as it proves large, until it can feed a cluster.
-size_t WindowAfter(uint64_t merged) { return std::clamp<uint64_t>(merged / 4, 16, 4096); }
+constexpr size_t kWidestWindow = 4096;
+size_t WindowAfter(uint64_t merged) { return std::clamp<uint64_t>(merged / 4, 16, kWidestWindow); }
 
 // The last doublings come late, when a shard of seconds is small beside the work already done.
 uint64_t BudgetAfter(uint64_t merged) {
@@ -20,7 +21,11 @@ uint64_t BudgetAfter(uint64_t merged) {
   return Search::kMaxBudget >> (7 - doublings);
 }
 
-size_t BytesOf(const Subtree& subtree) { return 2 * sizeof subtree + subtree.state.size(); }
+size_t BytesOf(const Subtree& subtree) {
+  size_t bytes = 2 * sizeof subtree + subtree.state.size();
+  for (const std::string& answer : subtree.answers) bytes += sizeof answer + answer.size();
+  return bytes;
+}
 
 }  // namespace
 
@@ -49,23 +54,50 @@ Subtree Search::Take(std::multimap<double, Subtree>::iterator entry) {
 
 const Shard* Search::Next() {
   if (issued_ == running_.size()) {
-    const bool crowded = bytes_ > kOpenBytes;
+    const bool crowded = bytes_ > open_bytes_;
     if (open_.empty() || running_.size() >= WindowAfter(crowded ? 0 : merged_)) return nullptr;
     const auto next = crowded ? open_.lower_bound(open_.rbegin()->first) : open_.begin();
     running_.push_back({Take(next), best_, BudgetAfter(merged_)});
     bytes_ += BytesOf(running_.back().subtree);
   }
+  if (!parts_.empty() || running_[issued_].subtree.awaits_parts()) return NextPart();
+  fork_state_ = nullptr;
   return &running_[issued_++];
 }
 
+const Shard* Search::NextPart() {
+  const Shard& fork = running_[issued_];
+  const std::vector<std::string>& answers = fork.subtree.answers;
+  if (parts_.empty()) next_part_ = 0;  // a part that was stopped goes out again
+  while (next_part_ < answers.size() && !answers[next_part_].empty()) ++next_part_;
+  if (next_part_ == answers.size() || parts_.size() == kWidestWindow) return nullptr;
+  if (fork_state_ == nullptr) fork_state_ = std::make_shared<std::string>(fork.subtree.state);
+  const Part part{static_cast<uint32_t>(next_part_++), fork_state_};
+  return &parts_.emplace_back(Shard{{fork.subtree.bound, ""}, fork.incumbent, fork.budget, part});
+}
+
+void Search::MergePart(std::string answer) {
+  Shard& fork = running_.front();
+  bytes_ += answer.size();
+  fork.subtree.answers[parts_.front().part->index] = std::move(answer);
+  parts_.pop_front();
+  if (!fork.subtree.awaits_parts()) fork.incumbent = best_;
+}
+
 void Search::Merge(ShardResult result) {
-  bytes_ -= BytesOf(running_.front().subtree);
-  running_.pop_front();
-  --issued_;
+  if (problem_.Prefers(result.best, best_)) best_ = std::move(result.best);
+  if (issued_ == 0) {
+    MergePart(std::move(result.answer));
+    result.open.clear();
+  } else {
+    bytes_ -= BytesOf(running_.front().subtree);
+    running_.pop_front();
+    --issued_;
+    if (!result.answer.empty()) answer_ = std::move(result.answer);
+  }
   ++merged_;
   work_ += result.work;
   closed_bound_ = std::min(closed_bound_, result.closed_bound);
-  if (problem_.Prefers(result.best, best_)) best_ = std::move(result.best);
   for (size_t i = result.open.size(); i-- > 0;) Open(std::move(result.open[i]));
   while (!open_.empty() && problem_.Closes(open_.rbegin()->first, best_)) {
     closed_bound_ = std::min(closed_bound_, Take(std::prev(open_.end())).bound);

@@ -6,7 +6,8 @@
 //   }
 //
 // Results merge in the order of issue, and only so many shards are out at once. So each shard
-// depends on the problem alone, never on timing or on the number of threads and workers.
+// depends on the problem alone, never on timing or on the number of threads and workers. The parts
+// of a fork go out together, one fork at a time.
 #pragma once
 
 #include <cstdint>
@@ -21,7 +22,7 @@ namespace crossjoin {
 // Everything that a search knows. One resumed from this goes on exactly as the original would.
 struct Checkpoint {
   Incumbent best;
-  std::vector<Shard> running;  // oldest first
+  std::vector<Shard> running;  // oldest first; the last may be a fork that awaits its parts
   std::vector<Subtree> open;   // next first
   double closed_bound = kInfinity;
   double work = 0;
@@ -41,12 +42,21 @@ class Search {
   const Shard* Next();
   void Merge(ShardResult result);
 
+  // Keeps the subtrees near their present size, for want of memory. That changes the order of the
+  // search, and so perhaps which of several optimal solutions it finds.
+  void Narrow() { open_bytes_ = std::min(open_bytes_, bytes_); }
+
   bool done() const { return open_.empty() && running_.empty(); }
-  size_t running() const { return issued_; }
-  const Shard& oldest() const { return running_.front(); }
+  size_t running() const { return issued_ + parts_.size(); }
+  const Shard& oldest() const {
+    return issued_ > 0 || parts_.empty() ? running_.front() : parts_.front();
+  }
   const Incumbent& best() const { return best_; }
   size_t bytes() const { return bytes_; }
   double work() const { return work_; }
+
+  // The latest answer that a shard other than a part has given.
+  const std::string& answer() const { return answer_; }
 
   // No solution costs less.
   double LowerBound() const;
@@ -56,13 +66,20 @@ class Search {
  private:
   void Open(Subtree subtree);
   Subtree Take(std::multimap<double, Subtree>::iterator entry);
+  const Shard* NextPart();
+  void MergePart(std::string answer);
 
   const Problem& problem_;
   Incumbent best_;
   std::deque<Shard> running_;
-  size_t issued_ = 0;                    // of `running_`; fewer only after a resume
+  size_t issued_ = 0;                    // of `running_`; fewer after a resume, or in a fork
   std::multimap<double, Subtree> open_;  // by bound, and newest first among equals
   size_t bytes_ = 0;                     // of the open and running subtrees
+  size_t open_bytes_ = kOpenBytes;
+  std::deque<Shard> parts_;  // that are out, of the fork at the back of `running_`
+  std::shared_ptr<const std::string> fork_state_;
+  size_t next_part_ = 0;
+  std::string answer_;
   double closed_bound_;
   double work_;
   uint64_t merged_;

@@ -14,7 +14,7 @@ namespace crossjoin {
 class StateWriter {
  public:
   template <typename T>
-    requires std::is_arithmetic_v<T>
+    requires std::is_trivially_copyable_v<T>
   StateWriter& Put(T value) {
     bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
     return *this;
@@ -24,6 +24,11 @@ class StateWriter {
   StateWriter& Put(const std::vector<T>& values) {
     Put<uint64_t>(values.size());
     bytes_.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T));
+    return *this;
+  }
+
+  StateWriter& Put(const std::string& bytes) {
+    Put<uint64_t>(bytes.size()).bytes_ += bytes;
     return *this;
   }
 
@@ -39,7 +44,7 @@ class StateReader {
   explicit StateReader(absl::string_view bytes) : rest_(bytes) {}
 
   template <typename T>
-    requires std::is_arithmetic_v<T>
+    requires std::is_trivially_copyable_v<T>
   StateReader& Get(T& value) {
     if (Holds(1, sizeof value)) Copy(&value, sizeof value);
     return *this;
@@ -54,6 +59,15 @@ class StateReader {
     return *this;
   }
 
+  StateReader& Get(std::string& bytes) {
+    uint64_t size = 0;
+    if (!Get(size).Holds(size, 1)) return *this;
+    bytes.resize(size);
+    Copy(bytes.data(), size);
+    return *this;
+  }
+
+  bool ok() const { return ok_; }
   bool complete() const { return ok_ && rest_.empty(); }
 
  private:

@@ -1,6 +1,8 @@
 #include "server/jobs/search_mapping.h"
 
 #include <cmath>
+#include <memory>
+#include <utility>
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
@@ -12,7 +14,10 @@ namespace crossjoin {
 namespace {
 
 constexpr char kCheckpointMagic[] = "crossjoin checkpoint ";
-constexpr char kCheckpointVersion[] = "1\n";
+constexpr char kCheckpointVersion[] = "2\n";
+
+// It has no forks, and a problem can tell its subtrees from later ones.
+constexpr char kFirstCheckpointVersion[] = "1\n";
 
 void WriteIncumbent(const Incumbent& incumbent, v1::Incumbent& message) {
   message.set_cost(incumbent.cost);
@@ -29,11 +34,21 @@ absl::StatusOr<Incumbent> ReadIncumbent(const v1::Incumbent& message, const Prob
 void WriteSubtree(const Subtree& subtree, v1::Subtree& message) {
   message.set_bound(subtree.bound);
   AppendPieces(subtree.state, *message.mutable_state());
+  for (const std::string& answer : subtree.answers) message.add_answer_sizes(answer.size());
+  AppendPieces(absl::StrJoin(subtree.answers, ""), *message.mutable_answers());
 }
 
 absl::StatusOr<Subtree> ReadSubtree(const v1::Subtree& message) {
   if (std::isnan(message.bound())) return ForeignShard();
-  return Subtree{message.bound(), absl::StrJoin(message.state(), "")};
+  Subtree subtree{message.bound(), absl::StrJoin(message.state(), "")};
+  const std::string answers = absl::StrJoin(message.answers(), "");
+  absl::string_view rest = answers;
+  for (const uint64_t size : message.answer_sizes()) {
+    if (size > rest.size()) return ForeignShard();
+    subtree.answers.emplace_back(rest.substr(0, size));
+    rest.remove_prefix(size);
+  }
+  return subtree;
 }
 
 // A ShardResult and a Checkpoint have these fields in common.
@@ -64,6 +79,7 @@ void WriteShard(const Shard& shard, v1::Shard& message) {
   WriteSubtree(shard.subtree, *message.mutable_subtree());
   WriteIncumbent(shard.incumbent, *message.mutable_incumbent());
   message.set_budget(shard.budget);
+  if (shard.part.has_value()) message.set_part(shard.part->index);
 }
 
 absl::StatusOr<Shard> ReadShard(const v1::Shard& message, const Problem& problem) {
@@ -73,16 +89,23 @@ absl::StatusOr<Shard> ReadShard(const v1::Shard& message, const Problem& problem
   Shard shard{.budget = message.budget()};
   CJ_ASSIGN_OR_RETURN(shard.subtree, ReadSubtree(message.subtree()));
   CJ_ASSIGN_OR_RETURN(shard.incumbent, ReadIncumbent(message.incumbent(), problem));
+  if (message.has_part()) {
+    shard.part = {message.part(),
+                  std::make_shared<std::string>(std::exchange(shard.subtree.state, {}))};
+  }
   return shard;
 }
 
 void WriteShardResult(const ShardResult& result, v1::ShardResult& message) {
   WriteFindings(result, message);
+  AppendPieces(result.answer, *message.mutable_answer());
 }
 
 absl::StatusOr<ShardResult> ReadShardResult(const v1::ShardResult& message,
                                             const Problem& problem) {
-  return ReadFindings<ShardResult>(message, problem);
+  CJ_ASSIGN_OR_RETURN(ShardResult result, ReadFindings<ShardResult>(message, problem));
+  result.answer = absl::StrJoin(message.answer(), "");
+  return result;
 }
 
 std::string WriteCheckpoint(const Checkpoint& checkpoint, const std::string& job_digest) {
@@ -100,7 +123,8 @@ absl::StatusOr<Checkpoint> ReadCheckpoint(absl::string_view bytes, const std::st
   if (!absl::ConsumePrefix(&bytes, kCheckpointMagic)) {
     return Invalid("the checkpoint is damaged, or is not one of crossjoin's");
   }
-  if (!absl::ConsumePrefix(&bytes, kCheckpointVersion)) {
+  if (!absl::ConsumePrefix(&bytes, kCheckpointVersion) &&
+      !absl::ConsumePrefix(&bytes, kFirstCheckpointVersion)) {
     return Invalid("the checkpoint is damaged, or comes from a later version of crossjoin");
   }
   const absl::string_view body = absl::ClippedSubstr(bytes, kDigestBytes);
@@ -114,6 +138,9 @@ absl::StatusOr<Checkpoint> ReadCheckpoint(absl::string_view bytes, const std::st
   }
   CJ_ASSIGN_OR_RETURN(Checkpoint checkpoint, ReadFindings<Checkpoint>(state, problem));
   for (const v1::Shard& shard : state.running()) {
+    const bool after_a_fork =
+        !checkpoint.running.empty() && checkpoint.running.back().subtree.awaits_parts();
+    if (shard.has_part() || after_a_fork) return ForeignShard();
     CJ_ASSIGN_OR_RETURN(checkpoint.running.emplace_back(), ReadShard(shard, problem));
   }
   checkpoint.merged = state.merged();

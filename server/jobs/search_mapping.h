@@ -10,13 +10,14 @@
 
 namespace crossjoin {
 
+// The state that a part shares is left out, for the sender to add.
 void WriteShard(const Shard& shard, v1::Shard& message);
 absl::StatusOr<Shard> ReadShard(const v1::Shard& message, const Problem& problem);
 
 void WriteShardResult(const ShardResult& result, v1::ShardResult& message);
 absl::StatusOr<ShardResult> ReadShardResult(const v1::ShardResult& message, const Problem& problem);
 
-// A checkpoint is the line "crossjoin checkpoint 1", the SHA-256 of the rest, and a SearchState.
+// A checkpoint is the line "crossjoin checkpoint 2", the SHA-256 of the rest, and a SearchState.
 std::string WriteCheckpoint(const Checkpoint& checkpoint, const std::string& job_digest);
 
 // Fails if it is damaged, from a later version, or made for another job.

@@ -75,27 +75,48 @@ class Reporter {
   absl::Time next_checkpoint_;
 };
 
-// Runs the search until it is finished or stopped.
+// Keeps a reservation for a search's subtrees, which tasks and checkpoints copy. Once a job is
+// admitted, want of memory narrows its search instead of ending it.
+class SubtreeMemory {
+ public:
+  explicit SubtreeMemory(MemoryLease& memory) : memory_(memory) {}
+
+  absl::Status Admit(const Problem& problem) {
+    constexpr uint64_t kFirstSubtrees = 4;
+    return Reserve(2 * kFirstSubtrees * problem.SubtreeBytes());
+  }
+
+  void Follow(SolveRun& run) {
+    if (!Reserve(2 * run.bytes()).ok()) run.Narrow();
+  }
+
+ private:
+  absl::Status Reserve(uint64_t bytes) {
+    if (bytes <= reserved_) return absl::OkStatus();
+    CJ_RETURN_IF_ERROR(memory_.Require("the open subtrees", bytes - reserved_));
+    reserved_ = bytes;
+    return absl::OkStatus();
+  }
+
+  MemoryLease& memory_;
+  uint64_t reserved_ = 0;
+};
+
+// Runs the search, or its sequel, until it is finished or stopped.
 absl::Status Drive(Runtime& runtime, const Job& job, SolveRun& run, Reporter& reporter,
-                   MemoryLease& memory, const StopCheck& stop) {
+                   SubtreeMemory& memory, const StopCheck& stop) {
   Dispatcher dispatcher(runtime, job, stop);
-  size_t reserved = 0;
   while (!run.finished() && !stop()) {
-    while (std::optional<v1::Task> task = run.Next()) dispatcher.Push(*std::move(task));
+    while (std::optional<QueuedTask> task = run.Next()) dispatcher.Push(*std::move(task));
     CJ_ASSIGN_OR_RETURN(const std::optional<v1::Outcome> outcome, dispatcher.Poll());
     if (outcome.has_value()) CJ_RETURN_IF_ERROR(run.Merge(*outcome));
-    const size_t needed = 2 * run.bytes();  // tasks and checkpoints copy the subtrees
-    if (needed > reserved) {
-      CJ_RETURN_IF_ERROR(
-          memory.Require("the open subtrees", needed - std::exchange(reserved, needed)));
-    }
+    memory.Follow(run);
     reporter.SendWhatIsDue(run);
   }
   // What was under way improves a stopped search. A finished one ignores it, to be repeatable.
-  const bool finished = run.finished();
-  for (const v1::Outcome& outcome : std::move(dispatcher).Drain()) {
-    if (!finished) CJ_RETURN_IF_ERROR(run.Merge(outcome));
-  }
+  if (run.finished()) return absl::OkStatus();
+  for (const v1::Outcome& outcome : std::move(dispatcher).Drain())
+    CJ_RETURN_IF_ERROR(run.Merge(outcome));
   return absl::OkStatus();
 }
 
@@ -120,18 +141,21 @@ absl::Status Solve(Runtime& runtime, const SolveCall& call) {
   CJ_ASSIGN_OR_RETURN(
       SolveRun run, SolveRun::Start(**job, absl::StrJoin(request.checkpoint(), ""), request.gap()));
   request.clear_checkpoint();
+  SubtreeMemory memory(ticket->memory);
+  CJ_RETURN_IF_ERROR(memory.Admit(*(*job)->solver().problem));
   reporter.SendProgress(run);
 
-  CJ_RETURN_IF_ERROR(Drive(runtime, **job, run, reporter, ticket->memory, stop));
+  CJ_RETURN_IF_ERROR(Drive(runtime, **job, run, reporter, memory, stop));
   if (call.cancelled()) return absl::CancelledError("the solve was cancelled");
-  absl::StatusOr<v1::Result> result;
   const v1::Verdict interruption = call.stopped() ? v1::VERDICT_CANCELLED : v1::VERDICT_TIME_LIMIT;
-  runtime.pool.RunHere([&] { result = run.Conclude(interruption, interrupted); });
-  CJ_RETURN_IF_ERROR(result.status());
+  absl::StatusOr<bool> has_sequel;
+  runtime.pool.RunHere([&] { has_sequel = run.EndSearch(); });
+  CJ_RETURN_IF_ERROR(has_sequel.status());
   reporter.SendCheckpoint(run);
-  result->set_seconds(reporter.seconds());
+  if (*has_sequel) CJ_RETURN_IF_ERROR(Drive(runtime, **job, run, reporter, memory, interrupted));
   v1::SolveResponse response;
-  *response.mutable_result() = *std::move(result);
+  runtime.pool.RunHere([&] { *response.mutable_result() = run.Conclude(interruption); });
+  response.mutable_result()->set_seconds(reporter.seconds());
   SendInPieces(response, [&](google::protobuf::Message& piece, bool /*last*/) {
     return call.write(static_cast<v1::SolveResponse&>(piece));
   });

@@ -25,23 +25,42 @@ absl::StatusOr<SolveRun> SolveRun::Start(const Job& job, absl::string_view check
   return SolveRun(job, Search(problem, std::move(saved)), gap);
 }
 
-std::optional<v1::Task> SolveRun::Next() {
-  const Shard* shard = search_.Next();
+std::optional<QueuedTask> SolveRun::Next() {
+  const Shard* shard = (sequel_.has_value() ? *sequel_ : search_).Next();
   if (shard == nullptr) return std::nullopt;
-  v1::Task task;
-  WriteShard(*shard, *task.mutable_shard());
-  return task;
+  QueuedTask queued{{}, shard->part.has_value() ? shard->part->state : nullptr};
+  WriteShard(*shard, *queued.task.mutable_shard());
+  queued.task.set_sequel(sequel_.has_value());
+  return queued;
 }
 
 absl::Status SolveRun::Merge(const v1::Outcome& outcome) {
   CJ_RETURN_IF_ERROR(StatusOf(outcome));
-  if (search_.running() == 0) return Invalid("there is no task for this outcome");
-  ShardResult result{.open = {search_.oldest().subtree}};
+  Search& search = sequel_.has_value() ? *sequel_ : search_;
+  if (search.running() == 0) return Invalid("there is no task for this outcome");
+  ShardResult result;
   if (outcome.has_shard()) {
-    CJ_ASSIGN_OR_RETURN(result, ReadShardResult(outcome.shard(), problem()));
+    CJ_ASSIGN_OR_RETURN(
+        result, ReadShardResult(outcome.shard(),
+                                sequel_.has_value() ? *job_.solver().sequel->problem : problem()));
+  } else {
+    result.open = {search.oldest().subtree};
   }
-  search_.Merge(std::move(result));
+  search.Merge(std::move(result));
   return absl::OkStatus();
+}
+
+absl::StatusOr<bool> SolveRun::EndSearch() {
+  if (!search_.best().exists() && !search_.done()) {
+    // Even a root that is stopped at once gives a solution, if one is easy to find.
+    while (search_.running() > 0) CJ_RETURN_IF_ERROR(Merge({}));
+    CJ_RETURN_IF_ERROR(Merge(job_.Run(Next()->Whole(), {[] { return true; }})));
+  }
+  const std::optional<Sequel>& sequel = job_.solver().sequel;
+  if (!sequel.has_value() || !search_.best().exists()) return false;
+  sequel_.emplace(*sequel->problem,
+                  Checkpoint{.best = sequel->begin(search_.best()), .open = {{}}});
+  return true;
 }
 
 bool SolveRun::WithinGap() const {
@@ -56,6 +75,12 @@ void SolveRun::Report(v1::Progress& progress) const {
   if (const double bound = search_.LowerBound(); std::isfinite(bound)) {
     progress.set_bound(sense * bound + 0.0);
   }
+  if (sequel_.has_value()) {
+    progress.set_stage(job_.solver().sequel->name);
+    progress.set_total_work(job_.solver().sequel->problem->TotalWork());
+    progress.set_work(sequel_->work());
+    return;
+  }
   progress.set_total_work(problem().TotalWork());
   progress.set_work(search_.work());
   const Problem::Size size = problem().WorstCase();
@@ -65,12 +90,7 @@ void SolveRun::Report(v1::Progress& progress) const {
 
 std::string SolveRun::Save() const { return WriteCheckpoint(search_.Save(), job_.digest()); }
 
-absl::StatusOr<v1::Result> SolveRun::Conclude(v1::Verdict interruption, const StopCheck& stop) {
-  if (!search_.best().exists() && !search_.done()) {
-    // Even a root that is stopped at once gives a solution.
-    while (search_.running() > 0) CJ_RETURN_IF_ERROR(Merge({}));
-    CJ_RETURN_IF_ERROR(Merge(job_.Run(*Next(), {[] { return true; }})));
-  }
+v1::Result SolveRun::Conclude(v1::Verdict interruption) const {
   v1::Result result;
   result.set_verdict(search_.done() ? v1::VERDICT_OPTIMAL
                      : WithinGap()  ? v1::VERDICT_GAP
@@ -78,7 +98,10 @@ absl::StatusOr<v1::Result> SolveRun::Conclude(v1::Verdict interruption, const St
   const Solver& solver = job_.solver();
   double bound = search_.LowerBound();
   if (search_.best().exists()) {
-    const double cost = solver.describe(search_.best(), stop, *result.mutable_solution());
+    const double cost = solver.describe(search_.best(), *result.mutable_solution());
+    if (sequel_.has_value() && sequel_->done()) {
+      solver.sequel->describe(sequel_->answer(), *result.mutable_solution());
+    }
     result.set_objective(solver.sense * cost + 0.0);
     // The described cost may differ from the search's own in its last digits; or by more, where
     // the solution loses something in being written out.

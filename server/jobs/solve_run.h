@@ -2,16 +2,14 @@
 // both drive this. Not thread-safe.
 #pragma once
 
-#include <deque>
-#include <memory>
 #include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "absl/time/time.h"
 #include "crossjoin/v1/crossjoin.pb.h"
 #include "kernels/optimize/search.h"
 #include "server/jobs/job.h"
+#include "server/scheduling/queued_task.h"
 
 namespace crossjoin {
 
@@ -24,20 +22,27 @@ class SolveRun {
   static absl::StatusOr<SolveRun> Start(const Job& job, absl::string_view checkpoint, double gap);
 
   // The next task to run; or none until the next Merge.
-  std::optional<v1::Task> Next();
+  std::optional<QueuedTask> Next();
 
   // Takes the outcome of the oldest task. An empty one leaves its subtree open.
   absl::Status Merge(const v1::Outcome& outcome);
 
-  // Whether the optimum is proved, or the gap is small enough.
-  bool finished() const { return search_.done() || WithinGap(); }
+  // Whether the optimum is proved, or the gap is small enough; or then, whether the sequel is done.
+  bool finished() const {
+    return sequel_.has_value() ? sequel_->done() : search_.done() || WithinGap();
+  }
+
+  // Ends the search, finished or not. Returns whether a sequel follows, with tasks of its own.
+  absl::StatusOr<bool> EndSearch();
+
+  void Narrow() { search_.Narrow(); }
 
   size_t bytes() const { return search_.bytes(); }
   void Report(v1::Progress& progress) const;
   std::string Save() const;
 
-  // `interruption` is the verdict if it is not finished. `stop` cuts optional extras short.
-  absl::StatusOr<v1::Result> Conclude(v1::Verdict interruption, const StopCheck& stop);
+  // Call this after EndSearch. `interruption` is the verdict if the search was not finished.
+  v1::Result Conclude(v1::Verdict interruption) const;
 
  private:
   SolveRun(const Job& job, Search search, double gap)
@@ -48,6 +53,7 @@ class SolveRun {
 
   const Job& job_;
   Search search_;
+  std::optional<Search> sequel_;
   double gap_;
 };
 

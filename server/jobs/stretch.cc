@@ -75,7 +75,7 @@ absl::Status CutInStretches(Runtime& runtime, const Job& job, Position start, co
       v1::Task task;
       WriteStretch({issued, window.size() == 1 ? start.skip : 0}, window.back().end,
                    *task.mutable_stretch());
-      dispatcher.Push(std::move(task));
+      dispatcher.Push({std::move(task)});
       issued = window.back().end;
     }
     CJ_ASSIGN_OR_RETURN(const std::optional<v1::Outcome> outcome, dispatcher.Poll());

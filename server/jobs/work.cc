@@ -79,7 +79,9 @@ absl::Status Work(Runtime& runtime, const WorkCall& call) {
 
   TaskConveyor tasks(runtime.metrics);
   std::atomic<bool> over = false;
-  const StopCheck stop = [&] { return over || call.cancelled(); };
+  std::atomic<bool> halted = false;
+  const StopCheck unwanted = [&] { return over || call.cancelled(); };
+  const StopCheck stop = [&] { return halted || unwanted(); };
   absl::Mutex write_mutex;
   LocalCrew crew(runtime, *job, tasks, stop, [&](uint64_t id, v1::Outcome outcome) {
     v1::WorkResponse response;
@@ -88,15 +90,20 @@ absl::Status Work(Runtime& runtime, const WorkCall& call) {
     tasks.Finish(id, {});
     while (tasks.Collect(absl::ZeroDuration()).has_value()) {
     }
-    if (!stop()) call.write(response);  // a stopped task's outcome would depend on timing
+    // A stopped task's outcome depends on timing, so it goes only to a coordinator that halted it.
+    if (!unwanted()) call.write(response);
   });
   const absl::Cleanup end = [&] { over = true; };
   while (!runtime.draining) {
     CJ_ASSIGN_OR_RETURN(v1::WorkRequest request, ReadWhole(call, runtime.memory));
     if (request.step_case() == v1::WorkRequest::STEP_NOT_SET) return absl::OkStatus();
+    if (request.has_halt()) {
+      halted = true;
+      continue;
+    }
     if (!request.has_task()) return Invalid("only tasks may follow the job");
     if (std::cmp_greater_equal(tasks.unclaimed(), slots)) return Invalid("more tasks than slots");
-    tasks.Push(std::move(*request.mutable_task()));
+    tasks.Push({std::move(*request.mutable_task())});
     crew.Wake();
   }
   return absl::UnavailableError("the worker is shutting down");

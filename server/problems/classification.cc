@@ -23,8 +23,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resou
   if (message.has_depth()) input.depth = message.depth();
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const classify::Classifier> problem,
                       classify::Classifier::Create(input, resources));
-  const auto describe = [problem, kind](const Incumbent& best, const StopCheck& /*stop*/,
-                                        v1::Solution& solution) {
+  const auto describe = [problem, kind](const Incumbent& best, v1::Solution& solution) {
     const classify::Fit fit = problem->Describe(best);
     WriteModel(fit.model, *solution.mutable_model());
     solution.mutable_model()->set_kind(kind);

@@ -13,8 +13,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::Knapsack& message, const Resources& 
   if (message.has_max_items()) input.max_items = message.max_items();
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const knapsack::Knapsack> problem,
                       knapsack::Knapsack::Create(input, resources));
-  const auto describe = [problem](const Incumbent& best, const StopCheck& /*stop*/,
-                                  v1::Solution& solution) {
+  const auto describe = [problem](const Incumbent& best, v1::Solution& solution) {
     const knapsack::Packing found = problem->Describe(best);
     v1::Packing& out = *solution.mutable_packing();
     out.set_value(found.value.ToString());

@@ -4,6 +4,8 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "crossjoin/v1/problem.pb.h"
@@ -12,15 +14,28 @@
 
 namespace crossjoin {
 
+// An extra that is computed from the best solution, and is long enough to be shared out too.
+struct Sequel {
+  std::string name;
+  std::shared_ptr<const Problem> problem;
+
+  // The incumbent that its search starts from.
+  std::function<Incumbent(const Incumbent& best)> begin;
+
+  // Adds that search's answer to the solution.
+  std::function<void(const std::string& answer, v1::Solution& solution)> describe;
+};
+
 struct Solver {
   std::shared_ptr<const Problem> problem;
 
-  // Writes out a solution, and returns its cost. `stop` cuts optional extras short.
-  std::function<double(const Incumbent& best, const StopCheck& stop, v1::Solution& solution)>
-      describe;
+  // Writes out a solution, and returns its cost.
+  std::function<double(const Incumbent& best, v1::Solution& solution)> describe;
 
   // The objective is the cost times this: -1 for a problem that maximises.
   double sense = 1;
+
+  std::optional<Sequel> sequel{};
 };
 
 absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& resources);

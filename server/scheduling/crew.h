@@ -6,10 +6,11 @@
 #include "absl/status/status.h"
 #include "crossjoin/v1/worker.pb.h"
 #include "server/scheduling/conveyor.h"
+#include "server/scheduling/queued_task.h"
 
 namespace crossjoin {
 
-using TaskConveyor = Conveyor<v1::Task, v1::Outcome>;
+using TaskConveyor = Conveyor<QueuedTask, v1::Outcome>;
 
 // Destroying a crew stops its work, and waits for any that runs on this machine.
 class Crew {
@@ -21,6 +22,9 @@ class Crew {
 
   // Call this while waiting for a result. Fails if none can come.
   virtual absl::Status Tend() = 0;
+
+  // Gives the tasks that run elsewhere a moment to report what they have found so far.
+  virtual void Halt() {}
 
   // About how many tasks it can run at once.
   virtual size_t capacity() const = 0;

@@ -16,7 +16,7 @@ Dispatcher::Dispatcher(Runtime& runtime, const Job& job, StopCheck stop) : tasks
   }
 }
 
-void Dispatcher::Push(v1::Task task) {
+void Dispatcher::Push(QueuedTask task) {
   tasks_.Push(std::move(task));
   crew_->Wake();
 }
@@ -32,6 +32,7 @@ absl::StatusOr<std::optional<v1::Outcome>> Dispatcher::Poll() {
 }
 
 std::vector<v1::Outcome> Dispatcher::Drain() && {
+  crew_->Halt();
   crew_.reset();
   std::vector<v1::Outcome> outcomes;
   while (tasks_.size() > 0) outcomes.push_back(tasks_.Abandon().value_or(v1::Outcome()));

@@ -19,7 +19,7 @@ class Dispatcher {
   // `stop` makes running tasks return early.
   Dispatcher(Runtime& runtime, const Job& job, StopCheck stop);
 
-  void Push(v1::Task task);
+  void Push(QueuedTask task);
 
   // The outcome of the oldest task, if it comes within a few milliseconds. Fails if the task does.
   absl::StatusOr<std::optional<v1::Outcome>> Poll();

@@ -50,7 +50,8 @@ bool LocalCrew::Step(DeviceHand* hand) {
       hand != nullptr && hand->failed ? std::nullopt : tasks_.Take();
   if (!claim.has_value()) return false;
   Backend* const device = hand != nullptr ? hand->device.backend.get() : nullptr;
-  v1::Outcome outcome = job_.Run(*claim->task, {[this] { return dismissed_ || stop_(); }, device});
+  v1::Outcome outcome =
+      job_.Run(claim->task->Whole(), {[this] { return dismissed_ || stop_(); }, device});
   if (hand != nullptr && absl::IsAborted(StatusOf(outcome))) {
     hand->failed = true;
     hand->device.Report(StatusOf(outcome));

@@ -57,6 +57,14 @@ absl::Status RemoteCrew::Tend() {
       "; the last attempt said: ", last_error_.ok() ? "nothing" : last_error_.message()));
 }
 
+void RemoteCrew::Halt() {
+  constexpr absl::Duration kMoment = absl::Seconds(1);
+  halted_ = true;
+  const absl::MutexLock lock(&mutex_);
+  mutex_.AwaitWithTimeout(
+      absl::Condition(+[](int* working) { return *working == 0; }, &working_), kMoment);
+}
+
 // Offers the job along each channel until its workers start to repeat, and again after a pause.
 void RemoteCrew::Recruit() {
   absl::Duration pause = absl::Milliseconds(20);
@@ -65,6 +73,7 @@ void RemoteCrew::Recruit() {
       if (link.ended) link.thread.join();
       return !link.thread.joinable();
     });
+    if (halted_) continue;
     if (slots_ > 0 && tasks_.unclaimed() == 0) continue;
     const std::vector<Channel> channels = runtime_.workers.Channels();
     for (const Channel& channel : channels) {
@@ -81,7 +90,7 @@ bool RemoteCrew::TryLink(const Channel& channel) {
   Link& link = links_.emplace_back();
   link.thread = std::thread([this, channel, &link] {
     const absl::Status status = RunLink(channel, link);
-    if (!absl::IsAlreadyExists(status) && !dismissed_.HasBeenNotified()) {
+    if (!absl::IsAlreadyExists(status) && !halted_ && !dismissed_.HasBeenNotified()) {
       if (link.accepted) Log(Severity::kWarning, "worker_lost", {{"error", status.ToString()}});
       const absl::MutexLock lock(&mutex_);
       last_error_ = status;
@@ -129,13 +138,18 @@ absl::Status RemoteCrew::Feed(Call& call, size_t slots) {
     if (delivered) last_heard_ = absl::Now();
   };
 
-  while (!dismissed_.HasBeenNotified()) {
-    while (out.size() < slots) {
+  for (bool told_to_halt = false; !dismissed_.HasBeenNotified() && !(halted_ && out.empty());) {
+    if (halted_ && !std::exchange(told_to_halt, true)) {
+      v1::WorkRequest request;
+      request.mutable_halt();
+      if (!Send(call, request)) return Broken(call);
+    }
+    while (out.size() < slots && !halted_) {
       const auto claim = tasks_.Take(absl::Milliseconds(out.empty() ? 25 : 0));
       if (!claim.has_value()) break;
       out.insert(claim->id);
       v1::WorkRequest request;
-      *request.mutable_task() = *claim->task;
+      *request.mutable_task() = claim->task->Whole();
       request.mutable_task()->set_id(claim->id);
       if (!Send(call, request)) return Broken(call);
     }

@@ -22,6 +22,7 @@ class RemoteCrew final : public Crew {
 
   void Wake() override {}
   absl::Status Tend() override;
+  void Halt() override;
   size_t capacity() const override { return slots_; }
 
  private:
@@ -42,6 +43,7 @@ class RemoteCrew final : public Crew {
   TaskConveyor& tasks_;
   v1::WorkRequest offer_;
   absl::Notification dismissed_;
+  std::atomic<bool> halted_ = false;
   std::atomic<size_t> slots_ = 0;
 
   absl::Mutex mutex_;

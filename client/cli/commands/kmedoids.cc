@@ -101,7 +101,7 @@ class KMedoids final : public Command {
       absl::StatusOr<v1::Result> result =
           solving_.Solve(session, k == sizes.last ? std::exchange(problem, {}) : problem, "cost");
       CJ_RETURN_IF_ERROR(points.Locate(result.status()));
-      reports.push_back({points, metric_, *std::move(result)});
+      reports.push_back({points, metric_, *std::move(result), k});
     }
     return sizes.is_range ? PresentSweep(reports) : Present(reports[0], fresh);
   }
@@ -210,6 +210,8 @@ class KMedoids final : public Command {
   }
 
   absl::Status Present(const ClusterReport& report, const std::optional<Points>& fresh) const {
+    if (!report.result.has_solution())
+      return solving_.json() ? PrintJson(report.AsJson()) : Print(report.Summary());
     std::vector<uint32_t> labels(report.clustering().labels().begin(),
                                  report.clustering().labels().end());
     if (fresh.has_value()) {
@@ -233,7 +235,10 @@ class KMedoids final : public Command {
   }
 
   absl::Status PresentSweep(const std::vector<ClusterReport>& reports) const {
-    if (!plot_path_.empty()) CJ_RETURN_IF_ERROR(WriteFile(plot_path_, SweepSvg(reports)));
+    const bool any = std::any_of(reports.begin(), reports.end(), [](const ClusterReport& report) {
+      return report.result.has_solution();
+    });
+    if (any && !plot_path_.empty()) CJ_RETURN_IF_ERROR(WriteFile(plot_path_, SweepSvg(reports)));
     if (!solving_.json()) return Print(SweepSummary(reports));
     Json object = {{"status", "optimal"}, {"results", Json::array()}};
     for (const ClusterReport& report : reports) {

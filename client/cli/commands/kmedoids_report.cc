@@ -25,6 +25,8 @@ std::string ClusterReport::MedoidName(int label) const {
 }
 
 Json ClusterReport::AsJson() const {
+  if (!result.has_solution())
+    return {{"status", StatusName(result)}, {"k", k}, {"seconds", result.seconds()}};
   Json medoids = Json::array();
   Json names = Json::array();
   for (int label = 0; label < clustering().medoids_size(); ++label) {
@@ -43,7 +45,22 @@ Json ClusterReport::AsJson() const {
   return object;
 }
 
+namespace {
+
+std::string Unreached(const ClusterReport& report) {
+  return report.result.verdict() == v1::VERDICT_INFEASIBLE
+             ? absl::StrFormat("no %d medoids reach every point: %s\n", report.k,
+                               Verdict(report.result))
+             : absl::StrFormat("no %d medoids that reach every point were found (%s)\n", report.k,
+                               StatusName(report.result));
+}
+
+}  // namespace
+
 std::string ClusterReport::Summary() const {
+  if (!result.has_solution()) return Unreached(*this);
+  std::vector<size_t> sizes(clustering().medoids_size());
+  for (const uint32_t label : clustering().labels()) ++sizes.at(label);
   std::string text = absl::StrFormat(
       "%d medoids of %d points, cost %.12g%s, %s\n", clustering().medoids_size(), points.data.rows,
       result.objective(), metric == v1::METRIC_HAVERSINE ? " km" : "", Verdict(result));
@@ -58,10 +75,8 @@ std::string ClusterReport::Summary() const {
       name = absl::StrJoin(points.data.row(clustering().medoids(label)), ", ",
                            [](std::string* out, double value) { *out += AsDecimal(value); });
     }
-    absl::StrAppendFormat(
-        &text, "%7d  %6d  %6d  %s\n", label,
-        std::count(clustering().labels().begin(), clustering().labels().end(), label),
-        MedoidNumber(label), Printable(name, 52));
+    absl::StrAppendFormat(&text, "%7d  %6d  %6d  %s\n", label, sizes[label], MedoidNumber(label),
+                          Printable(name, 52));
   }
   return text;
 }
@@ -121,6 +136,10 @@ std::string LabelledRows(const Points& points, absl::Span<const uint32_t> labels
 std::string SweepSummary(const std::vector<ClusterReport>& reports) {
   std::string text = "   k                cost  silhouette  status\n";
   for (const ClusterReport& report : reports) {
+    if (!report.result.has_solution()) {
+      absl::StrAppendFormat(&text, "%4d  %18s  %10s  %s", report.k, "-", "-", Unreached(report));
+      continue;
+    }
     const v1::Clustering& clustering = report.clustering();
     absl::StrAppendFormat(
         &text, "%4d  %18.12g  %10s  %s\n", clustering.medoids_size(), report.result.objective(),
@@ -130,7 +149,10 @@ std::string SweepSummary(const std::vector<ClusterReport>& reports) {
   return text;
 }
 
-std::string SweepSvg(const std::vector<ClusterReport>& reports) {
+std::string SweepSvg(const std::vector<ClusterReport>& all) {
+  std::vector<ClusterReport> reports;
+  std::copy_if(all.begin(), all.end(), std::back_inserter(reports),
+               [](const ClusterReport& report) { return report.result.has_solution(); });
   std::vector<double> sizes;
   std::vector<double> costs;
   for (const ClusterReport& report : reports) {

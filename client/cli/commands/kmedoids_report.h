@@ -14,6 +14,7 @@ struct ClusterReport {
   const Points& points;
   v1::Metric metric;
   v1::Result result;
+  uint64_t k = 0;
 
   const v1::Clustering& clustering() const { return result.solution().clustering(); }
 

@@ -11,6 +11,7 @@
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/progress_line.h"
+#include "client/cli/output/quoting.h"
 #include "client/cli/session.h"
 #include "wire/pieces.h"
 
@@ -33,6 +34,7 @@ class Watcher {
       first_work_ = progress.work();
       TellIfHuge(progress.worst_case_candidates(), progress.worst_case_seconds());
     }
+    if (std::exchange(stage_, progress.stage()) != progress.stage()) first_work_ = 0;
     const double done = progress.work() - *first_work_;
     const double left = progress.total_work() - progress.work();
     std::string text = progress.has_objective()
@@ -42,12 +44,14 @@ class Watcher {
       absl::StrAppendFormat(&text, "  bound %.10g  gap %s", progress.bound(),
                             Gap(progress.objective(), progress.bound()));
     }
+    if (!stage_.empty()) absl::StrAppend(&text, "  ", Printable(stage_, 20));
     line_.Show(measured ? done / (done + left) : -1, text);
   }
 
  private:
   const char* objective_;
   std::optional<double> first_work_;
+  std::string stage_;
   ProgressLine line_;
 };
 

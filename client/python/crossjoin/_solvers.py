@@ -110,6 +110,28 @@ class Clustering:
     seconds: float
 
 
+def _matrix(data: ArrayLike, name: str) -> Fields:
+    values = np.ascontiguousarray(data, dtype=np.float64)
+    if values.ndim != 2:
+        raise ValueError(f"{name} must have two dimensions, not {values.ndim}")
+    return {"columns": values.shape[1], "values": values}
+
+
+def _costs(data: Any, metric: str) -> Fields:
+    if metric != "precomputed" or not hasattr(data, "tocoo"):
+        return {"data": _matrix(data, "the data")}
+    pairs = data.tocoo()
+    return {
+        "sparse": {
+            "points": pairs.shape[0],
+            "candidates": pairs.shape[1],
+            "pair_points": pairs.row.tolist(),
+            "pair_candidates": pairs.col.tolist(),
+            "pair_costs": np.ascontiguousarray(pairs.data, dtype=np.float64),
+        }
+    }
+
+
 def kmedoids(
     data: ArrayLike,
     k: int,
@@ -118,23 +140,24 @@ def kmedoids(
     method: str = "auto",
     weights: ArrayLike | None = None,
     include: Iterable[int] = (),
+    candidates: ArrayLike | None = None,
     silhouette: bool = False,
     time_limit: float | None = None,
     gap: float = 0,
     progress: Watcher = False,
     server: Runner = None,
 ) -> Clustering:
-    """The k rows that serve all the rows at the least cost.
+    """The k rows that serve all the rows at the least cost; or the k rows of `candidates`.
 
-    With the metric "precomputed", data[i, j] is the cost of serving point i from candidate j.
+    With the metric "precomputed", data[i, j] is the cost of serving point i from candidate j. It
+    cannot if that is infinite, or is not stored in a SciPy sparse matrix. The status is
+    "infeasible", with no medoids, if no k candidates reach every point.
     `method` is "auto", which bounds the search, or "exhaustive".
     """
-    points = np.ascontiguousarray(data, dtype=np.float64)
-    if points.ndim != 2:
-        raise ValueError(f"the data must have two dimensions, not {points.ndim}")
     enum_name("method", method, ("auto", "exhaustive"))
     problem = {
-        "data": {"columns": points.shape[1], "values": points},
+        **_costs(data, metric),
+        "candidates": None if candidates is None else _matrix(candidates, "the candidates"),
         "k": k,
         "weights": None if weights is None else np.ascontiguousarray(weights, dtype=np.float64),
         "required": list(include),
@@ -143,6 +166,12 @@ def kmedoids(
         **metric_field(metric),
     }
     result = solve({"kmedoids": problem}, time_limit, gap, progress, server)
+    if "solution" not in result:
+        none = np.empty(0, dtype=np.intp)
+        bound = math.inf if result["status"] == "infeasible" else result["bound"]
+        return Clustering(
+            result["status"], math.inf, bound, none, none, math.nan, result["seconds"]
+        )
     found = result["solution"]["clustering"]
     medoids, labels = (np.array(found[name], dtype=np.intp) for name in ("medoids", "labels"))
     return Clustering(

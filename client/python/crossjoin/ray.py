@@ -50,22 +50,29 @@ class Ray:
 
     def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields:
         start = time.monotonic()
-        limit = request["time_limit_seconds"]
         run = _native.SolveRun.start(_native.Shards(request["problem"]), request["gap"])
         solve_id = uuid.uuid4().hex
         problem = [ray.put(request["problem"])]  # in a list, it is fetched only on demand
         remote = ray.remote(max_retries=self.max_retries)(_run_task)
-        running: deque[Any] = deque()
-        try:
-            while not run.finished and (limit is None or time.monotonic() - start < limit):
-                running.extend(
-                    remote.remote(solve_id, problem, task) for task in iter(run.next, None)
-                )
-                if ray.wait([running[0]], timeout=0.1)[0]:
-                    run.merge(ray.get(running.popleft()))
-                if progress:
-                    progress(run.progress() | {"seconds": time.monotonic() - start})
-        finally:
-            for task in running:
-                ray.cancel(task)
+        at_once = 16 + 4 * int(ray.cluster_resources().get("CPU", 0))
+
+        def drive(limit: float | None) -> None:
+            waiting: deque[Callable[[], bytes]] = deque()  # a task is large once it is made
+            running: deque[Any] = deque()
+            try:
+                while not run.finished and (limit is None or time.monotonic() - start < limit):
+                    waiting.extend(iter(run.next, None))
+                    while waiting and len(running) < at_once:
+                        running.append(remote.remote(solve_id, problem, waiting.popleft()()))
+                    if ray.wait([running[0]], timeout=0.1)[0]:
+                        run.merge(ray.get(running.popleft()))
+                    if progress:
+                        progress(run.progress() | {"seconds": time.monotonic() - start})
+            finally:
+                for task in running:
+                    ray.cancel(task)
+
+        drive(request["time_limit_seconds"])
+        if run.end_search():
+            drive(None)
         return run.conclude() | {"seconds": time.monotonic() - start}

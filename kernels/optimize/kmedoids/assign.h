@@ -19,8 +19,9 @@ absl::StatusOr<Matrix> DistancesTo(const Matrix& medoids, const Matrix& points, 
 // The position of the smallest value in each row; the first, among equals.
 std::vector<uint32_t> NearestIn(const Matrix& distances);
 
-// The mean silhouette, by weight, in the input's own metric. It is NaN for a single cluster, for a
-// rectangular matrix, or when stopped. Takes time quadratic in the points.
+// The mean silhouette, by weight, in the input's own metric. It is NaN for a single cluster, where
+// the candidates are not the points, where a pair is unreachable, or when stopped. Except for
+// squared Euclidean and cosine distances, it takes time quadratic in the points.
 double Silhouette(const Input& input, const Clustering& clustering, const StopCheck& stop);
 
 }  // namespace crossjoin::kmedoids

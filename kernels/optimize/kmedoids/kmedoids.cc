@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/optimize/kmedoids/bounded.h"
-#include "kernels/optimize/kmedoids/costs.h"
-#include "kernels/optimize/kmedoids/exhaustive.h"
+#include "kernels/optimize/kmedoids/costs/selection.h"
+#include "kernels/optimize/kmedoids/exhaustive/exhaustive.h"
+#include "kernels/optimize/kmedoids/search/bounded.h"
 #include "kernels/row_error.h"
 
 namespace crossjoin::kmedoids {
@@ -17,6 +17,7 @@ constexpr double kMaxCost = 1e290;
 
 absl::Status CheckPoint(absl::Span<const double> point, Metric metric, size_t row) {
   for (const double value : point) {
+    if (metric == Metric::kPrecomputed && value == kInfinity) continue;
     if (!std::isfinite(value)) return InvalidRow(row, value, " is not a finite number");
     if (metric == Metric::kPrecomputed && value < 0) {
       return InvalidRow(row, "the cost ", value, " is negative");
@@ -38,8 +39,90 @@ double Reach(absl::Span<const double> point, Metric metric) {
   if (metric == Metric::kCosine || metric == Metric::kHaversine) return 1e5;
   const bool squares = metric <= Metric::kEuclideanFloor;
   double reach = 0;
-  for (const double value : point) reach += squares ? 4 * value * value : 2 * std::abs(value);
+  for (const double value : point) {
+    if (value != kInfinity) reach += squares ? 4 * value * value : 2 * std::abs(value);
+  }
   return reach;
+}
+
+// Returns the heaviest, or 1 if that is more.
+absl::StatusOr<double> CheckWeights(absl::Span<const double> weights, size_t points) {
+  if (!weights.empty() && weights.size() != points) {
+    return Invalid("there are ", weights.size(), " weights for ", points, " points");
+  }
+  double heaviest = 1;
+  for (size_t row = 0; row < weights.size(); ++row) {
+    if (!(weights[row] >= 0 && weights[row] < kMaxCost)) {
+      return InvalidRow(row, "the weight ", weights[row], " is negative or not finite");
+    }
+    heaviest = std::max(heaviest, weights[row]);
+  }
+  return heaviest;
+}
+
+absl::Status CheckRows(const Matrix& data, Metric metric, double heaviest) {
+  for (size_t row = 0; row < data.rows; ++row) {
+    CJ_RETURN_IF_ERROR(CheckPoint(data.row(row), metric, row));
+    if (Reach(data.row(row), metric) * heaviest > kMaxCost) {
+      return InvalidRow(row, "its values are so large that costs would overflow; rescale the data");
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckCandidates(const Input& input) {
+  const Matrix& table = input.candidates;
+  if (input.metric == Metric::kPrecomputed)
+    return Invalid("precomputed costs take no table of candidates");
+  if (table.columns != input.data.columns) {
+    return Invalid("the candidates have ", table.columns, " columns, but the points have ",
+                   input.data.columns);
+  }
+  absl::Status status = CheckPoints(table, input.metric, {});
+  if (status.ok())
+    status = CheckRows(table, input.metric, *CheckWeights(input.weights, input.data.rows));
+  return status.ok() ? status : Invalid("the candidates: ", status.message());
+}
+
+// Sorts the pairs, and drops those of infinite cost.
+absl::Status CheckSparse(Input& input) {
+  auto& [points, candidates, pairs] = input.sparse;
+  if (input.metric != Metric::kPrecomputed || input.data.rows > 0 || input.candidates.rows > 0) {
+    return Invalid("sparse costs need the precomputed metric, and no other data");
+  }
+  if (points == 0 || points > kMaxPoints || candidates > kMaxPoints) {
+    return Invalid("sparse costs have from 1 to ", kMaxPoints,
+                   " points, and at most as many candidates");
+  }
+  CJ_ASSIGN_OR_RETURN(const double heaviest, CheckWeights(input.weights, points));
+  const auto key = [](const SparseCosts::Pair& pair) {
+    return std::pair(pair.point, pair.candidate);
+  };
+  std::sort(pairs.begin(), pairs.end(),
+            [&](const auto& a, const auto& b) { return key(a) < key(b); });
+  for (size_t at = 0; at < pairs.size(); ++at) {
+    const auto [point, candidate, cost] = pairs[at];
+    const auto refuse = [&](const auto&... cause) {
+      return Invalid("the pair of point ", pairs[at].point, " and candidate ", pairs[at].candidate,
+                     cause...);
+    };
+    if (point >= points || candidate >= candidates) {
+      return refuse(" is outside the ", points, " points and ", candidates, " candidates");
+    }
+    if (at > 0 && key(pairs[at - 1]) == key(pairs[at])) return refuse(" has two costs");
+    if (!(cost >= 0)) return refuse(" has the cost ", cost, ", which is negative or not a number");
+    if (cost != kInfinity && cost * heaviest > kMaxCost) {
+      return refuse(" costs so much that sums would overflow; rescale the data");
+    }
+  }
+  std::erase_if(pairs, [](const SparseCosts::Pair& pair) { return pair.cost == kInfinity; });
+  return absl::OkStatus();
+}
+
+absl::Status CheckCosts(Input& input) {
+  if (IsSparse(input) || !input.sparse.pairs.empty()) return CheckSparse(input);
+  CJ_RETURN_IF_ERROR(CheckPoints(input.data, input.metric, input.weights));
+  return input.candidates.rows > 0 ? CheckCandidates(input) : absl::OkStatus();
 }
 
 absl::Status CheckChoice(Input& input) {
@@ -69,31 +152,25 @@ absl::Status CheckPoints(const Matrix& data, Metric metric, absl::Span<const dou
     return Invalid("K-medoids takes at most ", kMaxPoints, " rows and as many columns");
   }
   if (data.values.size() != data.rows * data.columns) return Invalid("the matrix is not full");
-  if (!weights.empty() && weights.size() != data.rows) {
-    return Invalid("there are ", weights.size(), " weights for ", data.rows, " points");
-  }
   if (metric == Metric::kHaversine && data.columns != 2) {
     return Invalid("haversine needs two columns, latitude and longitude, not ", data.columns);
   }
-  double heaviest = 1;
-  for (size_t row = 0; row < weights.size(); ++row) {
-    if (!(weights[row] >= 0 && weights[row] < kMaxCost)) {
-      return InvalidRow(row, "the weight ", weights[row], " is negative or not finite");
-    }
-    heaviest = std::max(heaviest, weights[row]);
-  }
-  for (size_t row = 0; row < data.rows; ++row) {
-    CJ_RETURN_IF_ERROR(CheckPoint(data.row(row), metric, row));
-    if (Reach(data.row(row), metric) * heaviest > kMaxCost) {
-      return InvalidRow(row, "its values are so large that costs would overflow; rescale the data");
-    }
-  }
-  return absl::OkStatus();
+  CJ_ASSIGN_OR_RETURN(const double heaviest, CheckWeights(weights, data.rows));
+  return CheckRows(data, metric, heaviest);
+}
+
+size_t PointsOf(const Input& input) {
+  return IsSparse(input) ? input.sparse.points : input.data.rows;
+}
+
+size_t CandidatesOf(const Input& input) {
+  if (IsSparse(input)) return input.sparse.candidates;
+  return input.metric == Metric::kPrecomputed ? input.data.columns : CandidateTable(input).rows;
 }
 
 absl::StatusOr<std::unique_ptr<KMedoids>> KMedoids::Create(Input input,
                                                            const Resources& resources) {
-  CJ_RETURN_IF_ERROR(CheckPoints(input.data, input.metric, input.weights));
+  CJ_RETURN_IF_ERROR(CheckCosts(input));
   CJ_RETURN_IF_ERROR(CheckChoice(input));
   return input.method == Method::kExhaustive ? MakeExhaustive(std::move(input), resources)
                                              : MakeBounded(std::move(input), resources);

@@ -20,7 +20,7 @@ enum class Metric : uint8_t {
   kChebyshev,
   kCosine,       // 1 - cos
   kHaversine,    // kilometres on a sphere; columns are latitude and longitude in degrees
-  kPrecomputed,  // row i, column j: the cost of serving point i from candidate j
+  kPrecomputed,  // row i, column j: the cost of serving point i from candidate j; or infinity
 };
 
 enum class Method : uint8_t {
@@ -31,14 +31,31 @@ enum class Method : uint8_t {
 inline constexpr double kTolerance = 1e-9;  // relative
 inline constexpr size_t kMaxPoints = 1'000'000;
 
+// Precomputed costs for some of the pairs. A candidate cannot serve a point that it has none for.
+struct SparseCosts {
+  struct Pair {
+    uint32_t point;
+    uint32_t candidate;
+    double cost;
+  };
+  size_t points = 0;
+  size_t candidates = 0;
+  std::vector<Pair> pairs{};  // in any order, and none twice
+};
+
 struct Input {
-  Matrix data;  // a point in each row; unless costs are precomputed, each is also a candidate
+  Matrix data;  // a point in each row; or empty, with `sparse`
   Metric metric = Metric::kSquaredEuclidean;
   std::vector<double> weights{};  // of each point; empty for all ones
   uint32_t k = 0;
   std::vector<uint32_t> required{};  // candidates that must be medoids
   Method method = Method::kBounded;
+  Matrix candidates{};   // with the columns of `data`; if empty, each point is a candidate
+  SparseCosts sparse{};  // with Metric::kPrecomputed
 };
+
+size_t PointsOf(const Input& input);
+size_t CandidatesOf(const Input& input);
 
 struct Clustering {
   double cost = 0;                // the weighted distances, summed in row order
@@ -46,6 +63,7 @@ struct Clustering {
   std::vector<uint32_t> labels;   // of each point: a position in `medoids`
 };
 
+// A search that ends with no incumbent has proved that no K candidates reach every point.
 class KMedoids : public Problem {
  public:
   // Fails with kInvalidArgument, naming the row, or with kResourceExhausted.

@@ -61,14 +61,15 @@ TEST_P(KMedoidsKernel, SavingsHaveTheBitsOfTheirStatedOrder) {
     FillRandomly(prices, costs.size(), 0, 1, random);
     costs.NoteMinima();
     prices.NoteMaxima();
-    AlignedVector<double> unserved(costs.size(), 1.0);
-    CountServed(costs, prices, unserved.data());
+    std::vector<uint16_t> masks(costs.blocks());
+    MarkBelow(costs.data(), prices.data(), absl::MakeSpan(masks));
     double lanes[kPointBlock] = {};
     double minima = 0;
     for (size_t i = 0; i < costs.size(); ++i) {
       lanes[i % kPointBlock] += std::max(0.0, prices[i] - costs[i]);
       minima += std::min(costs[i], prices[i]);
-      ASSERT_EQ(unserved[i], costs[i] < prices[i] ? 0 : 1);
+      ASSERT_EQ((masks[i / kPointBlock] >> i % kPointBlock & 1) != 0,
+                costs[i] < prices[i % kPointBlock]);
     }
     for (size_t half = kPointBlock / 2; half > 0; half /= 2) {
       for (size_t lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];

@@ -5,7 +5,8 @@
 
 #include "gtest/gtest.h"
 #include "kernels/cuda/buffer.h"
-#include "kernels/optimize/kmedoids/costs.h"
+#include "kernels/optimize/kmedoids/costs/embedding.h"
+#include "kernels/optimize/kmedoids/search/bounded.h"
 #include "kernels/optimize/search.h"
 #include "tests/kernels/cpu/random_tile.h"
 #include "tests/kernels/cuda/simulated_gpu.h"
@@ -68,19 +69,42 @@ TEST_P(Parity, DistancesAndSavingsHaveTheSameBits) {
   for (int trial = 0; trial < 30; ++trial) {
     const kmedoids::Input input = kmedoids::AwkwardInput(random, trial % 10 == 0 ? 400 : 40, 1);
     const kmedoids::Selection all = kmedoids::Selection::All(input);
-    const kmedoids::Costs costs(input, all);
-    if (!costs.view().has_value()) continue;
+    if (input.metric == kmedoids::Metric::kPrecomputed) continue;
+    const kmedoids::Embedding costs(input.data, input.data, input.metric, all);
+    const size_t padded = costs.blocks() * kPointBlock;
     std::vector<AlignedVector<double>> results;
     for (Backend* backend : {&CpuBackend(), static_cast<Backend*>(backend_.get())}) {
-      AlignedVector<double>& numbers =
-          results.emplace_back(costs.candidates() * (costs.padded_points() + 1));
+      AlignedVector<double>& numbers = results.emplace_back(costs.candidates() * (padded + 1));
       ASSERT_TRUE(backend->Distances(*costs.view(), all.candidates, numbers.data()).ok());
       ASSERT_TRUE(backend
                       ->Savings(*costs.view(), all.candidates, numbers.data(),
-                                &numbers[costs.candidates() * costs.padded_points()])
+                                &numbers[costs.candidates() * padded])
                       .ok());
     }
     ASSERT_TRUE(results[0] == results[1]) << trial;
+  }
+}
+
+TEST_P(Parity, PricesInBatchesToTheSameBits) {
+  using kmedoids::Metric;
+  std::mt19937 random(5);
+  for (const Metric metric :
+       {Metric::kSquaredEuclidean, Metric::kEuclideanFloor, Metric::kHaversine, Metric::kCosine}) {
+    const kmedoids::Input input{kmedoids::RandomPoints(150, 2, random), metric};
+    const kmedoids::Selection all = kmedoids::Selection::All(input);
+    const auto costs = MakeCosts(input, all, kInfinity, {}, kmedoids::kEagerPricing);
+    const std::vector<double> prices = costs->Assign({3, 70, 99}, NeverStop)->second;
+    const std::vector<double> enough(150, 0);
+    const kmedoids::SavingsQuery query{all.candidates, prices, enough, 1e-3};
+    simulation_.launches = 0;
+    EXPECT_EQ(costs->Savings(query, {.device = backend_.get()}).value(),
+              costs->Savings(query, {}).value());
+    if (GetParam() == "Real") continue;
+    EXPECT_GE(simulation_.launches, 3);
+    simulation_.launches = 0;
+    const RunContext interrupted{[&] { return simulation_.launches > 0; }, backend_.get()};
+    EXPECT_TRUE(absl::IsCancelled(costs->Savings(query, interrupted).status()));
+    EXPECT_EQ(simulation_.launches, 1);
   }
 }
 
@@ -119,7 +143,11 @@ TEST_P(Parity, SolvesKMedoidsToTheSameMedoids) {
     input.method = trial % 2 == 0 ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded;
     MemoryBudget budget(1 << 30);
     MemoryLease memory(budget);
-    const auto problem = kmedoids::KMedoids::Create(input, {memory}).value();
+    std::set<uint32_t> required(input.required.begin(), input.required.end());
+    input.required.assign(required.begin(), required.end());
+    const auto problem = (trial % 2 == 0 ? kmedoids::KMedoids::Create(input, {memory})
+                                         : MakeBounded(input, {memory}, {kmedoids::kEagerPricing}))
+                             .value();
     ASSERT_EQ(SolveHere(*problem, {.device = backend_.get()})->best(), SolveHere(*problem)->best())
         << trial;
   }
@@ -153,7 +181,8 @@ TEST(CudaBackend, KeepsThePointsOnTheDevice) {
   Simulation simulation;
   CudaBackend backend(std::make_unique<SimulatedGpu>(simulation));
   const kmedoids::Input input{{16, 100, std::vector<double>(1600, 1)}};
-  const kmedoids::Costs costs(input, kmedoids::Selection::All(input));
+  const kmedoids::Embedding costs(input.data, input.data, input.metric,
+                                  kmedoids::Selection::All(input));
   const AlignedVector<double> prices(16, 1.0);
   double saving = 0;
   ASSERT_TRUE(backend.Savings(*costs.view(), {0}, prices.data(), &saving).ok());

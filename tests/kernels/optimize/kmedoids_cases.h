@@ -7,7 +7,7 @@
 #include <random>
 #include <vector>
 
-#include "kernels/optimize/kmedoids/kmedoids.h"
+#include "kernels/optimize/kmedoids/costs/selection.h"
 
 namespace crossjoin::kmedoids {
 
@@ -18,7 +18,7 @@ inline double PlainDistance(const Input& input, size_t i, size_t j) {
   double absolutes = 0;
   double largest = 0;
   for (size_t c = 0; c < data.columns; ++c) {
-    const double gap = std::abs(data.at(i, c) - data.at(j, c));
+    const double gap = std::abs(data.at(i, c) - CandidateTable(input).at(j, c));
     squares += gap * gap;
     absolutes += gap;
     largest = std::max(largest, gap);
@@ -31,12 +31,12 @@ inline double PlainDistance(const Input& input, size_t i, size_t j) {
 // The least cost, and the lexicographically first medoids that have it.
 inline Incumbent BruteForce(const Input& input) {
   const size_t points = input.data.rows;
-  const size_t candidates = input.metric == Metric::kPrecomputed ? input.data.columns : points;
+  const size_t candidates = CandidatesOf(input);
   std::vector<double> costs(points * candidates);
   for (size_t at = 0; at < costs.size(); ++at) {
     const size_t i = at / candidates;
-    costs[at] =
-        PlainDistance(input, i, at % candidates) * (input.weights.empty() ? 1 : input.weights[i]);
+    costs[at] = PlainDistance(input, i, at % candidates);
+    if (!input.weights.empty() && costs[at] < kInfinity) costs[at] *= input.weights[i];
   }
   std::vector<char> left_out(input.k, 0);
   left_out.resize(candidates, 1);
@@ -55,7 +55,7 @@ inline Incumbent BruteForce(const Input& input) {
       for (const uint32_t j : set.choice) nearest = std::min(nearest, costs[i * candidates + j]);
       set.cost += nearest;
     }
-    best = std::min(best, set);
+    if (set.exists()) best = std::min(best, set);
   } while (std::next_permutation(left_out.begin(), left_out.end()));
   return best;
 }
@@ -89,6 +89,33 @@ inline Input AwkwardInput(std::mt19937& random, size_t most_points, uint32_t mos
   }
   return input;
 }
+
+inline Matrix RandomPoints(size_t rows, size_t columns, std::mt19937& random, double scale = 80) {
+  Matrix points{rows, columns, std::vector<double>(rows * columns)};
+  for (double& value : points.values) value = std::uniform_real_distribution(-scale, scale)(random);
+  return points;
+}
+
+// The finite costs of a matrix.
+inline Input AsSparse(Input input) {
+  input.sparse = {input.data.rows, input.data.columns};
+  for (uint32_t j = 0; j < input.data.columns; ++j) {
+    for (uint32_t i = 0; i < input.data.rows; ++i) {
+      if (input.data.at(i, j) < kInfinity)
+        input.sparse.pairs.push_back({i, j, input.data.at(i, j)});
+    }
+  }
+  input.data = {};
+  return input;
+}
+
+// Every stage of the cascade runs, however few the points.
+inline constexpr PricingSettings kEagerPricing{.least_moment_points = 1,
+                                               .least_moment_candidates = 1,
+                                               .least_box_blocks = 1,
+                                               .least_float_candidates = 1,
+                                               .least_device_steps = 1,
+                                               .device_batch_steps = 5000};
 
 // Random integer costs: the relaxation is weak, so the search must branch.
 inline Input BranchingInput(size_t size, uint32_t k, uint32_t seed) {

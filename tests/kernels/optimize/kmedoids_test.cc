@@ -1,10 +1,11 @@
 #include "kernels/optimize/kmedoids/kmedoids.h"
 
-#include <deque>
+#include <set>
 
+#include "absl/strings/str_cat.h"
 #include "gmock/gmock.h"
 #include "kernels/optimize/kmedoids/assign.h"
-#include "kernels/optimize/kmedoids/bounded.h"
+#include "kernels/optimize/kmedoids/search/bounded.h"
 #include "kernels/optimize/search.h"
 #include "tests/kernels/cpu/every_target.h"
 #include "tests/kernels/optimize/kmedoids_cases.h"
@@ -23,9 +24,10 @@ Solved SolveAll(Input input, bool scan_small_subtrees = true, uint64_t memory_by
   std::sort(input.required.begin(), input.required.end());
   input.required.erase(std::unique(input.required.begin(), input.required.end()),
                        input.required.end());
-  const auto problem = (scan_small_subtrees ? KMedoids::Create(input, {memory})
-                                            : MakeBounded(input, {memory}, false))
-                           .value();
+  const auto problem =
+      (scan_small_subtrees ? KMedoids::Create(input, {memory})
+                           : MakeBounded(input, {memory}, {.search = {.most_scan_work = 0}}))
+          .value();
   const Search search = SolveHere(*problem).value();
   EXPECT_TRUE(search.done());
   return {problem->Describe(search.best()), search.LowerBound()};
@@ -78,7 +80,12 @@ TEST(BoundedKMedoids, BranchesToTheOptimumWhateverItsCacheHolds) {
   for (uint32_t seed = 0; seed < 6; ++seed) {
     Input input = BranchingInput(34, 8, seed);
     const Clustering roomy = SolveAll(input, false).clustering;
-    EXPECT_EQ(SolveAll(input, false, 62'000).clustering.medoids, roomy.medoids);
+    MemoryBudget budget(1 << 30);
+    MemoryLease memory(budget);
+    const auto problem = KMedoids::Create(input, {memory}).value();
+    const uint64_t cache = 34 * ColumnCache::ColumnBytes(34);
+    EXPECT_EQ(SolveAll(input, false, budget.reserved() - cache / 2).clustering.medoids,
+              roomy.medoids);
     input.method = Method::kExhaustive;
     EXPECT_EQ(roomy.cost, SolveAll(input).clustering.cost);
   }
@@ -100,39 +107,59 @@ TEST(BoundedKMedoids, IsTrueWhereverItIsStopped) {
   }
 }
 
-TEST(Search, ResumesFromEveryCheckpointExactlyAsItWouldGoOn) {
-  MemoryBudget budget(1 << 30);
-  MemoryLease memory(budget);
-  const auto problem = KMedoids::Create(BranchingInput(60, 7, 3), {memory}).value();
-  const Checkpoint unbroken = SolveHere(*problem)->Save();
-  ASSERT_GT(unbroken.merged, 3);
-  Checkpoint saved = Search(*problem).Save();
-  while (!saved.open.empty() || !saved.running.empty()) {
-    Search search(*problem, saved);
-    while (search.Next() != nullptr) {
+// Some points can be served by few candidates, or by none.
+TEST(KMedoids, WithUnreachablePairsAgreesWithBruteForce) {
+  std::mt19937 random(5);
+  int infeasible = 0;
+  for (int trial = 0; trial < 500; ++trial) {
+    Input input = AwkwardInput(random, 13, 5);
+    if (input.metric != Metric::kPrecomputed) continue;
+    for (double& cost : input.data.values) cost = random() % 4 <= trial % 3U ? kInfinity : cost;
+    const Incumbent expected = BruteForce(input);
+    infeasible += expected.exists() ? 0 : 1;
+    for (const Method method : {Method::kBounded, Method::kExhaustive}) {
+      input.method = method;
+      for (const Input& form : {input, AsSparse(input)}) {
+        MemoryBudget budget(1 << 30);
+        MemoryLease memory(budget);
+        const auto problem = KMedoids::Create(form, {memory}).value();
+        const Search search = SolveHere(*problem).value();
+        ASSERT_EQ(search.best().exists(), expected.exists()) << trial;
+        if (!expected.exists()) continue;
+        ASSERT_NEAR(problem->Describe(search.best()).cost, expected.cost,
+                    kTolerance * expected.cost)
+            << trial;
+      }
     }
-    search.Merge(problem->Run(search.oldest(), {}).value());
-    saved = search.Save();
   }
-  EXPECT_EQ(saved.best, unbroken.best);
-  EXPECT_EQ(saved.merged, unbroken.merged);
+  EXPECT_GT(infeasible, 20);
+  EXPECT_LT(infeasible, 120);
 }
 
-TEST(BoundedKMedoids, RefusesOrSurvivesDamagedSubtrees) {
+TEST(KMedoids, WithATableOfCandidatesAgreesWithBruteForce) {
+  std::mt19937 random(6);
+  for (int trial = 0; trial < 100; ++trial) {
+    const size_t columns = 1 + random() % 3;
+    Input input{.data = RandomPoints(1 + random() % 60, columns, random),
+                .metric = static_cast<Metric>(trial % 5),
+                .k = static_cast<uint32_t>(1 + trial % 4),
+                .method = trial % 3 == 0 ? Method::kExhaustive : Method::kBounded,
+                .candidates = RandomPoints(4 + random() % 10, columns, random)};
+    const double optimum = BruteForce(input).cost;
+    ASSERT_NEAR(SolveAll(input).clustering.cost, optimum, kTolerance * optimum) << trial;
+  }
+}
+
+TEST(KMedoidsCases, BadSparseCostsNameTheirPair) {
   MemoryBudget budget(1 << 30);
   MemoryLease memory(budget);
-  const auto problem = KMedoids::Create(BranchingInput(45, 9, 1), {memory}).value();
-  const ShardResult root = problem->Run({.budget = 1}, {}).value();
-  ASSERT_FALSE(root.open.empty());
-  std::mt19937 random(4);
-  int refused = 0;
-  for (int trial = 0; trial < 300; ++trial) {
-    Shard shard{root.open[0], root.best, 1};
-    shard.subtree.state[random() % shard.subtree.state.size()] =
-        static_cast<char>(random() % 2 == 0 ? random() : 1);
-    refused += problem->Run(shard, {}).ok() ? 0 : 1;
+  for (const SparseCosts::Pair bad :
+       {SparseCosts::Pair{0, 0, 2}, {2, 0, 1}, {0, 2, 1}, {1, 1, -1}, {1, 1, NAN}, {1, 1, 1e300}}) {
+    const Input input{.metric = Metric::kPrecomputed, .k = 1, .sparse = {2, 2, {{0, 0, 1}, bad}}};
+    EXPECT_THAT(std::string(KMedoids::Create(input, {memory}).status().message()),
+                testing::StartsWith(absl::StrCat("the pair of point ", bad.point, " and candidate ",
+                                                 bad.candidate)));
   }
-  EXPECT_GT(refused, 30);
 }
 
 TEST(KMedoidsCases, GiveTheirKnownAnswers) {

@@ -1,0 +1,113 @@
+#include "kernels/optimize/kmedoids/costs/reduction.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/hash/hash.h"
+#include "kernels/optimize/kmedoids/costs/arrange.h"
+
+namespace crossjoin::kmedoids {
+namespace {
+
+bool IsWhole(double value) { return value == std::floor(value); }
+
+bool AllIntegers(absl::Span<const double> values) {
+  return std::all_of(values.begin(), values.end(), IsWhole);
+}
+
+bool HasIntegerCosts(const Input& input) {
+  if (!AllIntegers(input.weights)) return false;
+  if (input.metric == Metric::kEuclideanFloor) return true;
+  if (input.metric == Metric::kCosine || input.metric == Metric::kHaversine) return false;
+  if (input.metric == Metric::kEuclidean && input.data.columns > 1) return false;
+  const std::vector<SparseCosts::Pair>& pairs = input.sparse.pairs;
+  return AllIntegers(input.data.values) && AllIntegers(input.candidates.values) &&
+         std::all_of(pairs.begin(), pairs.end(),
+                     [](const auto& pair) { return IsWhole(pair.cost); });
+}
+
+// For each vector, the first that equals it.
+std::vector<uint32_t> FirstEqual(const Vectors& vectors) {
+  std::vector<uint64_t> hashes(vectors.count);
+  const bool by_rows = vectors.step == 1;  // either way, memory is read in order
+  for (size_t outer = 0; outer < (by_rows ? vectors.count : vectors.length); ++outer) {
+    for (size_t inner = 0; inner < (by_rows ? vectors.length : vectors.count); ++inner) {
+      uint64_t& hash = hashes[by_rows ? outer : inner];
+      const double value = by_rows ? vectors.at(outer, inner) : vectors.at(inner, outer);
+      hash = (std::rotl(hash, 23) ^ std::bit_cast<uint64_t>(value + 0.0)) * 0x9E3779B97F4A7C15;
+    }
+  }
+  const auto hash = [&](uint32_t v) { return absl::HashOf(hashes[v]); };
+  const auto equal = [&](uint32_t a, uint32_t b) {
+    for (size_t i = 0; i < vectors.length; ++i) {
+      if (vectors.at(a, i) != vectors.at(b, i)) return false;
+    }
+    return true;
+  };
+  absl::flat_hash_set<uint32_t, decltype(hash), decltype(equal)> seen(vectors.count, hash, equal);
+  std::vector<uint32_t> first(vectors.count);
+  for (uint32_t v = 0; v < vectors.count; ++v) first[v] = *seen.insert(v).first;
+  return first;
+}
+
+}  // namespace
+
+Reduction::Reduction(const Input& input)
+    : integer_costs(HasIntegerCosts(input)), ceiling(CeilingOf(input)) {
+  if (IsSparse(input)) {
+    selection = Selection::All(input);
+    k = input.k;
+    required = input.required;
+    return;
+  }
+  const Vectors points = Vectors::RowsOf(input.data);
+  const std::vector<uint32_t> same_point = FirstEqual(points);
+  std::vector<double> weights(points.count);
+  for (size_t i = 0; i < points.count; ++i) {
+    weights[same_point[i]] += input.weights.empty() ? 1 : input.weights[i];
+  }
+  for (uint32_t i = 0; i < points.count; ++i) {
+    if (weights[i] > 0 || (ceiling < kInfinity && same_point[i] == i))
+      selection.points.push_back(i);
+  }
+  if (selection.points.empty()) selection.points.push_back(0);
+
+  const bool precomputed = input.metric == Metric::kPrecomputed;
+  const bool same_table = !precomputed && CandidatesArePoints(input);
+  const Vectors candidates =
+      precomputed ? Vectors::ColumnsOf(input.data) : Vectors::RowsOf(CandidateTable(input));
+  const std::vector<uint32_t> same_candidate = same_table ? same_point : FirstEqual(candidates);
+  const auto is_required = [&](uint32_t j) {
+    return std::binary_search(input.required.begin(), input.required.end(), j);
+  };
+  absl::flat_hash_set<uint32_t> covered;
+  for (const uint32_t j : input.required) covered.insert(same_candidate[j]);
+  for (uint32_t j = 0; j < same_candidate.size(); ++j) {
+    const bool stays = is_required(j) || (same_candidate[j] == j && !covered.contains(j));
+    (stays ? selection.candidates : duplicates).push_back(j);
+  }
+
+  const bool same_list = same_table && selection.points == selection.candidates;
+  Arrange(points, absl::MakeSpan(selection.points));
+  if (same_list) {
+    selection.candidates = selection.points;
+  } else {
+    Arrange(candidates, absl::MakeSpan(selection.candidates));
+  }
+  for (const uint32_t point : selection.points) selection.weights.push_back(weights[point]);
+  for (uint32_t id = 0; id < selection.candidates.size(); ++id) {
+    if (is_required(selection.candidates[id])) required.push_back(id);
+  }
+  k = std::min<size_t>(input.k, selection.candidates.size());
+  duplicates.resize(input.k - k);
+}
+
+std::vector<uint32_t> Reduction::Restore(const std::vector<uint32_t>& medoids) const {
+  std::vector<uint32_t> restored = duplicates;
+  for (const uint32_t medoid : medoids) restored.push_back(selection.candidates[medoid]);
+  return restored;
+}
+
+}  // namespace crossjoin::kmedoids

@@ -1,0 +1,118 @@
+#include "kernels/optimize/kmedoids/exhaustive/exhaustive.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "kernels/algebra/counting.h"
+#include "kernels/optimize/kmedoids/assign.h"
+#include "kernels/optimize/kmedoids/costs/selection.h"
+#include "kernels/optimize/kmedoids/exhaustive/subset_scan.h"
+#include "kernels/optimize/kmedoids/heuristics/heuristics.h"
+#include "kernels/optimize/rank_subtree.h"
+#include "kernels/status_macros.h"
+
+namespace crossjoin::kmedoids {
+namespace {
+
+// Only sets near the optimum are summed in double, and they share few columns.
+constexpr uint64_t kScanCacheBytes = 128 << 20;
+
+uint64_t ScanBytes(const Input& input, int threads) {
+  const size_t points = PointsOf(input);
+  return CostsBytes(input) +
+         LevelFilter::MemoryBytes(points, CandidatesOf(input) + size_t{130} * threads) +
+         ColumnCache::ColumnBytes(points) * (input.k + 10 + 2 * threads);
+}
+
+// Whether it reaches every point or not.
+Incumbent ReferenceSet(Instance instance, const StopCheck& stop) {
+  instance.ceiling = kInfinity;
+  const RunContext context{stop};
+  Ledger ledger{instance, context, 0, {}};
+  const std::vector<uint32_t> medoids = FirstMedoids(ledger);
+  Polish(medoids, EvenSample(instance.costs.candidates(), 100 + 10 * medoids.size()), ledger);
+  return std::move(ledger.best);
+}
+
+class Exhaustive final : public KMedoids {
+ public:
+  Exhaustive(Input input, std::optional<Space> prefixes, const Resources& resources)
+      : input_(std::move(input)),
+        costs_(MakeCosts(input_, Selection::All(input_), CeilingOf(input_),
+                         BorrowCache(input_, kScanCacheBytes, resources))),
+        instance_{*costs_, settings_, {input_.k, input_.k}, input_.required, {}, CeilingOf(input_)},
+        first_(ReferenceSet(instance_, resources.stop)) {
+    if (!prefixes.has_value()) return;
+    std::vector<uint32_t> free;
+    const std::vector<uint32_t> all = FirstIds(costs_->candidates());
+    std::set_difference(all.begin(), all.end(), input_.required.begin(), input_.required.end(),
+                        std::back_inserter(free));
+    sets_ =
+        std::min(BigInt(1e300), Binomial(free.size(), input_.k - input_.required.size())).get_d();
+    scan_.emplace(*costs_, input_.required, std::move(free), *std::move(prefixes), first_,
+                  resources.stop);
+  }
+
+  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
+    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
+    // Only a set that reaches every point can beat the ceiling.
+    ShardResult result{.best = std::min({shard.incumbent, first_, {instance_.ceiling}}),
+                       .open = {}};
+    if (scan_.has_value()) CJ_RETURN_IF_ERROR(Scan(shard, context, result));
+    if (result.best.cost >= instance_.ceiling) result.best = {};
+    return result;
+  }
+
+  absl::Status Check(const Incumbent& incumbent) const override {
+    return instance_.Check(incumbent);
+  }
+  bool Closes(double /*bound*/, const Incumbent& /*best*/) const override { return false; }
+  double TotalWork() const override { return sets_; }
+  double DeviceWork() const override { return WorstCase().core_seconds * 1e9; }
+  Size WorstCase() const override {
+    return {sets_, sets_ * SubsetScan::SetWork(costs_->points()) * 1e-9};
+  }
+  Clustering Describe(const Incumbent& best) const override {
+    return ClusterAround(input_, best.choice);
+  }
+  const Input& input() const override { return input_; }
+
+ private:
+  absl::Status Scan(const Shard& shard, const RunContext& context, ShardResult& result) const {
+    CJ_ASSIGN_OR_RETURN(RankRange range, RangeOf(shard.subtree, scan_->prefixes().count()));
+    const uint64_t affordable = shard.budget / 2 / scan_->PrefixWork(range.begin);
+    result.open = SplitRange(range, std::max<uint64_t>(affordable, 64), 0);
+    if (!result.open.empty()) return absl::OkStatus();
+
+    CJ_ASSIGN_OR_RETURN(const SubsetScan::Outcome outcome,
+                        scan_->Scan(range, result.best, context));
+    result.work = outcome.sets;
+    range.begin += outcome.prefixes;
+    if (range.size() > 0) result.open.push_back(SubtreeOf(range, 0));
+    return absl::OkStatus();
+  }
+
+  const Input input_;
+  const Settings settings_;
+  const std::unique_ptr<const Costs> costs_;
+  const Instance instance_;
+  const Incumbent first_;  // sets the filter's scale and its first threshold
+  double sets_ = 0;
+  std::optional<SubsetScan> scan_;  // none when every medoid is required
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<KMedoids>> MakeExhaustive(Input input, const Resources& resources) {
+  CJ_RETURN_IF_ERROR(
+      resources.memory.Require("the exhaustive method", ScanBytes(input, resources.threads)));
+  std::optional<Space> prefixes;
+  if (const size_t fixed = input.required.size(); input.k > fixed) {
+    CJ_ASSIGN_OR_RETURN(prefixes,
+                        SubsetScan::PrefixSpace(CandidatesOf(input) - fixed, input.k - fixed));
+  }
+  return std::make_unique<Exhaustive>(std::move(input), std::move(prefixes), resources);
+}
+
+}  // namespace crossjoin::kmedoids
