@@ -53,8 +53,8 @@ def solve(*args, **options):
     return json.loads(run(*args, "--json", **options).stdout)
 
 
-def optima(folder):
-    with (DATA / folder / "OPTIMA.tsv").open() as file:
+def optima(folder, table="OPTIMA"):
+    with (DATA / folder / f"{table}.tsv").open() as file:
         return list(csv.DictReader(file, delimiter="\t"))
 
 

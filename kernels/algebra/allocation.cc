@@ -46,8 +46,9 @@ std::optional<Allocation> Allocate(const std::vector<Profile>& parts, int64_t to
   // A binary heap, in which node i joins nodes 2i and 2i + 1. Two or more leaves hold the parts.
   const size_t leaves = std::max<size_t>(parts.size(), 2);
   std::vector<Profile> tree(2 * leaves, {0, {0}});
-  for (size_t part = 0; part < parts.size(); ++part)
+  for (size_t part = 0; part < parts.size(); ++part) {
     tree[leaves + part] = Trimmed(parts[part], slack);
+  }
   for (size_t node = leaves - 1; node > 1; --node) {
     const Profile& left = tree[2 * node];
     const Profile& right = tree[2 * node + 1];

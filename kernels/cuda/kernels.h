@@ -262,8 +262,9 @@ struct FloatSavingsKernel {
       const float* const x = points + first * stride;
       float q[kPoints];
       CROSSJOIN_UNROLL
-      for (uint32_t i = 0; i < kPoints; ++i)
+      for (uint32_t i = 0; i < kPoints; ++i) {
         q[i] = x[i * stride + dimensions] + c[size_t{dimensions} * kGroup];
+      }
       for (uint32_t axis = 0; axis < dimensions; ++axis) {
         const float coordinate = c[size_t{axis} * kGroup];
         CROSSJOIN_UNROLL

@@ -32,7 +32,8 @@ class SparingStop {
 
   bool After(size_t steps) {
     constexpr size_t kBetweenPolls = 4096;
-    if ((steps_ += steps) < kBetweenPolls) return false;
+    steps_ += steps;
+    if (steps_ < kBetweenPolls) return false;
     steps_ = 0;
     return stop_();
   }

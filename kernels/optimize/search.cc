@@ -23,7 +23,7 @@ uint64_t BudgetAfter(uint64_t merged) {
 
 size_t BytesOf(const Subtree& subtree) {
   size_t bytes = 2 * sizeof subtree + subtree.state.size();
-  for (const std::string& answer : subtree.answers) bytes += sizeof answer + answer.size();
+  for (const std::string& answer : subtree.answers) bytes += sizeof(std::string) + answer.size();
   return bytes;
 }
 

@@ -115,8 +115,9 @@ absl::Status Drive(Runtime& runtime, const Job& job, SolveRun& run, Reporter& re
   }
   // What was under way improves a stopped search. A finished one ignores it, to be repeatable.
   if (run.finished()) return absl::OkStatus();
-  for (const v1::Outcome& outcome : std::move(dispatcher).Drain())
+  for (const v1::Outcome& outcome : std::move(dispatcher).Drain()) {
     CJ_RETURN_IF_ERROR(run.Merge(outcome));
+  }
   return absl::OkStatus();
 }
 

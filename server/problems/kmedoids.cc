@@ -39,8 +39,9 @@ absl::StatusOr<kmedoids::Input> ReadKMedoids(const v1::KMedoids& message, Memory
   CJ_ASSIGN_OR_RETURN(input.data, ReadMatrix(message.data(), memory));
   CJ_ASSIGN_OR_RETURN(input.candidates, ReadMatrix(message.candidates(), memory));
   CJ_ASSIGN_OR_RETURN(input.sparse, ReadSparseCosts(message.sparse(), memory));
-  if (message.has_candidates() && input.candidates.rows == 0)
+  if (message.has_candidates() && input.candidates.rows == 0) {
     return Invalid("there are no candidates");
+  }
   return input;
 }
 

@@ -1,7 +1,6 @@
 """K-medoids: the exhaustive kernel, and proofs beside a heuristic and a MIP solver."""
 
 import math
-import tempfile
 
 import kmedoids
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 import crossjoin
 from harness import DATA, optima
-from measure import header, native, numbers, row, timed, whole
+from measure import first_release, header, native, numbers, row, timed, whole
 
 
 def paper_rows(k, most_points=math.inf):
@@ -20,8 +19,10 @@ def paper_rows(k, most_points=math.inf):
             yield each, points
 
 
-def solve_set(each, *args):
-    found = whole("kmedoids", DATA / f"kmedoids/{each['name']}.csv", "-k", each["k"], *args)
+def solve_set(each, *args, **options):
+    found = whole(
+        "kmedoids", DATA / f"kmedoids/{each['name']}.csv", "-k", each["k"], *args, **options
+    )
     excess = found["cost"] / float(each["cost"]) - 1
     assert found["status"] == "optimal", each
     assert excess < 1e-9, each
@@ -54,6 +55,10 @@ def paper():
         row(each["name"], len(points), *seconds)
         totals += seconds
     row("total", "", *totals)
+    before = dict.fromkeys(("3", "5", "10"), 0.0)
+    for each in optima("kmedoids"):
+        before[each["k"]] += solve_set(each, folder=first_release())["wall"]
+    row("total, 0.1.0", "", "", *before.values())
 
 
 def race_fasterpam(each, points):
@@ -110,45 +115,18 @@ def highs():
 
 
 def orlib():
-    walls = {}
+    walls, before = {}, 0
     for each in optima("orlib"):
-        found = whole("kmedoids", DATA / f"orlib/{each['name']}.txt", "--input-format", "orlib")
+        args = ["kmedoids", DATA / f"orlib/{each['name']}.txt", "--input-format", "orlib"]
+        before += whole(*args, folder=first_release())["wall"]
+        found = whole(*args)
         assert (found["status"], found["cost"]) == ("optimal", float(each["cost"])), each
         walls[each["name"]] = found["wall"]
     slowest = max(walls, key=walls.get)
     print(
         f"All {len(walls)} proved in {sum(walls.values()):.1f} s; the slowest, {slowest}, in {walls[slowest]:.1f} s."
+        f" Version 0.1.0 takes {before:.1f} s."
     )
 
 
-def tsplib():
-    header("instance", "K", "seconds", "result", "above the optimum", "published seconds")
-    for each in optima("tsplib"):
-        path = DATA / f"tsplib/{each['name']}.tsp"
-        found = whole(
-            "kmedoids", path, "-k", each["k"], "--metric", "euclidean-floor", "--time-limit", 60
-        )
-        assert found["lower_bound"] <= float(each["cost"]) <= found["cost"], each
-        result = (
-            "proved"
-            if found["status"] == "optimal"
-            else f"gap {1 - found['lower_bound'] / found['cost']:.3%}"
-        )
-        excess = found["cost"] - float(each["cost"])
-        row(each["name"], each["k"], found["wall"], result, int(excess), each["published_seconds"])
-
-
-def scale():
-    header("points, 8 dimensions, K=5", "status", "seconds", "peak MB")
-    chance = np.random.default_rng(1)
-    centres = chance.normal(size=(5, 8)) * 1.5
-    for count in (5_000, 10_000, 20_000, 50_000):
-        with tempfile.NamedTemporaryFile(suffix=".npy") as file:
-            np.save(
-                file.name, centres[chance.integers(5, size=count)] + chance.normal(size=(count, 8))
-            )
-            found = whole("kmedoids", file.name, "-k", 5)
-        row(f"{count:,}", found["status"], found["wall"], found["megabytes"])
-
-
-BENCHMARKS = [exhaustive, paper, fasterpam, highs, orlib, tsplib, scale]
+BENCHMARKS = [exhaustive, paper, fasterpam, highs, orlib]

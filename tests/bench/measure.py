@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from harness import BIN, DATA, command
+from harness import BIN, DATA, ROOT
 
 
 def timed(action, rounds=1):
@@ -20,9 +20,26 @@ def timed(action, rounds=1):
     return min(times), result
 
 
-def whole(*args):
+def first_release():
+    """The folder of version 0.1.0's programs, which are built once from the history."""
+    tree = ROOT / "build/released"
+    if not (tree / "build/bin/crossjoin").exists():
+        tree.mkdir(exist_ok=True)
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", "0b1f670"])
+        subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
+        subprocess.run([tree / "scripts/build"], check=True)
+    return tree / "build/bin"
+
+
+def gap(found):
+    if found["status"] == "optimal":
+        return "proved"
+    return f"gap {1 - found['lower_bound'] / found['cost']:.3%}"
+
+
+def whole(*args, folder=BIN):
     """A solver's answer, with the whole process's "wall" seconds and peak "megabytes"."""
-    line = ["time", "--format", "%M", *command(*args, "--json")]
+    line = ["time", "--format", "%M", folder / "crossjoin", *map(str, args), "--json"]
     wall, done = timed(lambda: subprocess.run(line, capture_output=True, text=True, check=True))
     return json.loads(done.stdout) | {
         "wall": wall,

@@ -3,7 +3,11 @@
 import hashlib
 import json
 import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import grpc
+import numpy as np
 import pytest
 from dnslib import QTYPE, RR, A
 from dnslib.server import DNSLogger, DNSServer
@@ -64,6 +68,92 @@ def test_a_failing_worker_costs_only_time(proof, rows, fault):
         assert cluster.coordinator.metric("shard_retries") > 0
         victim.restart()
         assert digest(start(*STREAM, "--server", cluster.address), lambda: fault(victim)) == rows
+
+
+@pytest.mark.parametrize(
+    ("shape", "flags"),
+    [
+        ((60_000, 3), ["-k", 3]),
+        ((2_000, 2), ["-k", 300, "--metric", "euclidean"]),
+        ((24_000, 2), ["-k", 2, "--metric", "euclidean", "--silhouette"]),
+    ],
+    ids=["pricing", "islands", "silhouette"],
+)
+def test_a_root_spreads_over_workers_that_may_die(tmp_path, shape, flags):
+    clumps = np.arange(shape[0])[:, None] % flags[1] % 3 * 4
+    np.save(tmp_path / "points.npy", np.random.default_rng(1).normal(size=shape) + clumps)
+    args = ["kmedoids", tmp_path / "points.npy", *flags]
+    expected = answer(solve(*args, "--threads", 2))
+    assert expected["status"] == "optimal"
+    with Cluster(2) as cluster:
+        assert answer(solve(*args, "--server", cluster.address)) == expected
+        victim = cluster.workers[0]
+        before = victim.metric("shards_total")
+        assert cluster.coordinator.metric("shards_total") > 5
+        with start(*args, "--json", "--server", cluster.address) as solving:
+            wait_until(lambda: victim.metric("shards_total") > before or solving.poll() is not None)
+            victim.kill()
+            assert answer(json.load(solving.stdout)) == expected
+
+
+def test_a_stop_collects_what_a_worker_has_found(stock, write):
+    def work(requests, _context):
+        """Holds its task until it is halted, and then has the set {0, 3}."""
+        for request in requests:
+            if request.HasField("offer"):
+                yield stock.message("WorkResponse", acceptance={"has_job": True, "slots": 1})
+            elif request.HasField("task"):
+                task = request.task
+            else:
+                found = {
+                    "best": {"cost": 83, "choice": [0, 3]},
+                    "open": [{"bound": 1.5}],
+                    "closed_bound": 99,
+                }
+                yield stock.message("WorkResponse", outcome={"id": task.id, "shard": found})
+
+    handler = grpc.stream_stream_rpc_method_handler(
+        work, type(stock.message("WorkRequest")).FromString, lambda each: each.SerializeToString()
+    )
+    worker = grpc.server(ThreadPoolExecutor(4))
+    worker.add_generic_rpc_handlers(
+        [grpc.method_handlers_generic_handler("crossjoin.v1.WorkerService", {"Work": handler})]
+    )
+    port = worker.add_insecure_port("127.0.0.1:0")
+    worker.start()
+    try:
+        with Server("--workers", f"127.0.0.1:{port}") as coordinator:
+            args = ["kmedoids", write("0\n1\n2\n3\n12\n"), "-k", 2, "--time-limit", 1.5]
+            found = solve(*args, "--server", coordinator.address)
+    finally:
+        worker.stop(0)
+    assert (found["status"], found["medoids"], found["lower_bound"]) == ("time_limit", [0, 3], 1.5)
+
+
+def test_a_halted_worker_answers_with_its_best_so_far(stock, server):
+    values = np.random.default_rng(1).integers(0, 100, 300 * 300).tolist()
+    costs = {"data": {"columns": 300, "values": values}, "k": 9, "metric": "METRIC_PRECOMPUTED"}
+    job = {"problem": {"kmedoids": costs}}
+    shard = {"subtree": {}, "incumbent": {"cost": np.inf}, "budget": 3_000_000_000}
+    done = threading.Event()
+
+    def requests(version):
+        digest = hashlib.sha256(stock.message("Job", **job).SerializeToString()).digest()
+        offer = {"version": version, "run_id": b"halted", "job_digest": digest}
+        for step in ({"offer": offer}, {"job": job}, {"task": {"shard": shard}}, {"halt": {}}):
+            yield stock.message("WorkRequest", **step).SerializeToString()
+        done.wait(60)
+
+    with grpc.insecure_channel(server.address) as channel:
+        version = next(stock.call(channel, "GetStatus", {})).version
+        call = channel.stream_stream(
+            "/crossjoin.v1.WorkerService/Work",
+            response_deserializer=type(stock.message("WorkResponse")).FromString,
+        )(requests(version), timeout=60)
+        found = [next(call), next(call)][1].outcome.shard
+        done.set()
+    assert len(found.best.choice) == 9
+    assert len(found.open) == 1, "an unhalted shard would have branched many times"
 
 
 def test_a_job_waits_for_its_first_worker_and_fails_without_any(proof):
@@ -139,7 +229,7 @@ def test_a_checkpoint_carries_a_solve_across_clients(proof, hard_matrix, tmp_pat
     for damaged in (
         good[:-1],
         good[:-1] + bytes([good[-1] ^ 1]),
-        good.replace(b" 1\n", b" 9\n", 1),
+        good.replace(b" 2\n", b" 9\n", 1),
         b"",
         b"x",
     ):

@@ -183,16 +183,43 @@ def test_ctrl_c_gives_the_best_so_far_after_showing_progress(hard_matrix):
 
 def test_many_points_are_solved_within_the_budget_or_refused(tmp_path):
     path = tmp_path / "many.npy"
-    np.save(path, np.random.default_rng(2).normal(size=(75_000, 2)))
+    points = np.random.default_rng(2).normal(size=(75_000, 2)) + np.arange(75_000)[:, None] % 3 * 6
+    np.save(path, points)
     assert (
         "memory budget"
         in run(
             "kmedoids", path, "-k", 3, "--method", "exhaustive", "--memory", "400MiB", code=1
         ).stderr
     )
-    found = solve("kmedoids", path, "-k", 3, "--memory", "0.4GB", "--threads", 2, "--time-limit", 1)
-    assert len(found["labels"]) == 75_000
-    assert found["lower_bound"] <= found["cost"]
+    found = solve("kmedoids", path, "-k", 3, "--memory", "0.4GB", "--threads", 2)
+    labels = np.array(found["labels"])
+    # Under squared distances, a cluster's best medoid is the point nearest to its mean.
+    means = [points[labels == label].mean(axis=0) for label in range(3)]
+    assert found["status"] == "optimal"
+    assert found["medoids"] == cdist(means, points).argmin(axis=1).tolist()
+    assert found["cost"] == pytest.approx(
+        cdist(points, points[found["medoids"]], "sqeuclidean").min(axis=1).sum()
+    )
+
+
+def test_unreachable_pairs_may_leave_no_answer(tmp_path):
+    path = tmp_path / "costs.npy"
+    np.save(path, np.where(np.eye(3) > 0, 2.0, np.inf))
+    args = ["kmedoids", path, "--metric", "precomputed", "-k"]
+    assert solve(*args, 2)["status"] == "infeasible"
+    assert "no 2 medoids reach every point" in run(*args, 2).stdout
+    assert [each.get("cost") for each in solve(*args, "2..3")["results"]] == [None, 6]
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "cosine", "manhattan", "precomputed"])
+def test_the_silhouette_is_scikit_learns(tmp_path, metric):
+    points = np.random.default_rng(3).normal(size=(150, 3))
+    data = cdist(points, points) if metric == "precomputed" else points
+    np.save(tmp_path / "data.npy", data)
+    found = solve("kmedoids", tmp_path / "data.npy", "-k", 19, "--metric", metric, "--silhouette")
+    assert found["silhouette"] == pytest.approx(
+        silhouette_score(data, found["labels"], metric=metric)
+    )
 
 
 def test_the_papers_table(data):
@@ -226,6 +253,8 @@ def test_benchmark_libraries(data):
         ]
         == 100601
     )
+    many = solve("kmedoids", data / "tsplib/rl1304.tsp", "-k", 500, "--metric", "euclidean-floor")
+    assert (many["status"], many["cost"]) == ("optimal", 97024)
     hurried = solve(
         "kmedoids", data / "orlib/pmed40.txt", "--input-format", "orlib", "--time-limit", 0.1
     )

@@ -27,6 +27,16 @@ def test_a_checkpoint_of_an_unfinished_solve(name, flags, cost, bound, tmp_path)
     assert (resumed["status"], resumed["cost"]) == ("optimal", cost)
 
 
+def test_a_checkpoint_of_points_in_mid_search(tmp_path):
+    """Its candidates are numbered in k-d order, and its subtrees have groups."""
+    saved = shutil.copy(STORED / "points-1.checkpoint", tmp_path)
+    args = ["kmedoids", STORED / "points.csv", "-k", 14, "--checkpoint", saved]
+    kept = solve(*args, "--time-limit", 0)
+    assert (kept["cost"], kept["lower_bound"]) == (814359, 802073)
+    resumed = solve(*args)
+    assert (resumed["status"], resumed["cost"]) == ("optimal", 812559)
+
+
 LABELLED = ["classify", STORED / "labelled.csv"]
 PLANE = [*LABELLED, "--columns", "a,b"]
 OTHER_SOLVES = {

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -68,3 +69,24 @@ def test_a_float_stands_for_its_shortest_decimal():
     # As decimals the three points are on one line; as binary fractions they are not.
     model = crossjoin.LinearClassifier().fit([[0.1, 0.3], [0.2, 0.6], [0.3, 0.9]], [0, 1, 0])
     assert (model.status_, model.errors_, model.lower_bound_) == ("optimal", 1, 1)
+
+
+def test_candidates_and_sparse_costs_cross_the_wire():
+    chance = np.random.default_rng(1)
+    points, sites = chance.normal(size=(40, 2)), chance.normal(size=(9, 2))
+    costs = cdist(points, sites)
+
+    def least(matrix, k):
+        return min(matrix[:, s].min(axis=1).sum() for s in itertools.combinations(range(9), k))
+
+    found = crossjoin.kmedoids(points, 3, metric="euclidean", candidates=sites)
+    assert found.cost == pytest.approx(least(costs, 3))
+    assert found.labels.tolist() == costs[:, found.medoids].argmin(axis=1).tolist()
+
+    near = costs <= np.sort(costs)[:, [2]]
+    statuses = []
+    for k in range(1, 7):
+        found = crossjoin.kmedoids(sparse.csr_matrix(costs * near), k, metric="precomputed")
+        assert found.cost == pytest.approx(least(np.where(near, costs, np.inf), k))
+        statuses.append(found.status)
+    assert (statuses[0], statuses[-1]) == ("infeasible", "optimal")

@@ -210,8 +210,9 @@ class KMedoids final : public Command {
   }
 
   absl::Status Present(const ClusterReport& report, const std::optional<Points>& fresh) const {
-    if (!report.result.has_solution())
+    if (!report.result.has_solution()) {
       return solving_.json() ? PrintJson(report.AsJson()) : Print(report.Summary());
+    }
     std::vector<uint32_t> labels(report.clustering().labels().begin(),
                                  report.clustering().labels().end());
     if (fresh.has_value()) {

@@ -25,8 +25,9 @@ std::string ClusterReport::MedoidName(int label) const {
 }
 
 Json ClusterReport::AsJson() const {
-  if (!result.has_solution())
+  if (!result.has_solution()) {
     return {{"status", StatusName(result)}, {"k", k}, {"seconds", result.seconds()}};
+  }
   Json medoids = Json::array();
   Json names = Json::array();
   for (int label = 0; label < clustering().medoids_size(); ++label) {

@@ -72,15 +72,17 @@ absl::Status CheckRows(const Matrix& data, Metric metric, double heaviest) {
 
 absl::Status CheckCandidates(const Input& input) {
   const Matrix& table = input.candidates;
-  if (input.metric == Metric::kPrecomputed)
+  if (input.metric == Metric::kPrecomputed) {
     return Invalid("precomputed costs take no table of candidates");
+  }
   if (table.columns != input.data.columns) {
     return Invalid("the candidates have ", table.columns, " columns, but the points have ",
                    input.data.columns);
   }
   absl::Status status = CheckPoints(table, input.metric, {});
-  if (status.ok())
+  if (status.ok()) {
     status = CheckRows(table, input.metric, *CheckWeights(input.weights, input.data.rows));
+  }
   return status.ok() ? status : Invalid("the candidates: ", status.message());
 }
 

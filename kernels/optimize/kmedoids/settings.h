@@ -50,7 +50,7 @@ struct AscentSettings {
   double damping = 0.06;
 
   // Tiles take at most this much memory; or more, if they would be narrower than this.
-  size_t tile_bytes = 128 << 20;
+  size_t tile_bytes = 96 << 20;
   size_t least_tile_width = 64;
 
   size_t WidestTile(size_t points) const {

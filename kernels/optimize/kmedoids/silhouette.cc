@@ -56,8 +56,9 @@ class Scorer {
                  std::vector<uint32_t> points(count);
                  std::iota(points.begin(), points.end(), first + at);
                  const std::vector<double> sums = ClusterSums(points);
-                 for (size_t j = 0; j < count; ++j)
+                 for (size_t j = 0; j < count; ++j) {
                    scores[at + j] = Score(points[j], &sums[j * masses_.size()]);
+                 }
                });
     return std::accumulate(scores.begin(), scores.end(), 0.0);
   }
@@ -119,10 +120,12 @@ class Scorer {
     for (size_t block = 0; block < block_labels_.size(); ++block) {
       static_cast<const DenseCosts&>(*sorted_).Tile(block, points, tile);
       for (size_t at = 0; at < points.size() * kPointBlock; ++at) lanes[at] += tile[at];
-      if (block + 1 < block_labels_.size() && block_labels_[block + 1] == block_labels_[block])
+      if (block + 1 < block_labels_.size() && block_labels_[block + 1] == block_labels_[block]) {
         continue;
-      for (size_t j = 0; j < points.size(); ++j)
+      }
+      for (size_t j = 0; j < points.size(); ++j) {
         sums[j * k + block_labels_[block]] = FoldSavings(lanes + j * kPointBlock);
+      }
       std::fill_n(lanes, points.size() * kPointBlock, 0);
     }
     return sums;
@@ -134,8 +137,9 @@ class Scorer {
     const double others = masses_[own] - weight;
     double outside = kInfinity;
     for (size_t label = 0; label < masses_.size(); ++label) {
-      if (label != own && masses_[label] > 0)
+      if (label != own && masses_[label] > 0) {
         outside = std::min(outside, sums[label] / masses_[label]);
+      }
     }
     if (others <= 0 || outside == kInfinity) return 0;
     const double itself =
@@ -163,8 +167,9 @@ class SilhouetteProblem final : public Problem {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
     const size_t points = input_.data.rows;
     const size_t parts = Parts();
-    if (!shard.incumbent.exists() || (shard.part.has_value() && shard.part->index >= parts))
+    if (!shard.incumbent.exists() || (shard.part.has_value() && shard.part->index >= parts)) {
       return ForeignShard();
+    }
     ShardResult result;
     if (shard.part.has_value()) {
       if (context.stop()) return result;

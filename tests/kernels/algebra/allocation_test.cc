@@ -35,8 +35,9 @@ TEST(Allocate, AgreesWithATableOfEveryTotal) {
     ASSERT_EQ(found.has_value(), least.contains(total) && least[total] - floor <= slack) << trial;
     if (!found.has_value()) continue;
     double cost = 0;
-    for (size_t p = 0; p < parts.size(); ++p)
+    for (size_t p = 0; p < parts.size(); ++p) {
       cost += parts[p].costs.at(found->counts[p] - parts[p].first);
+    }
     ASSERT_EQ(cost, least[total]) << trial;
     ASSERT_EQ(found->excess, cost - floor) << trial;
     ASSERT_EQ(std::accumulate(found->counts.begin(), found->counts.end(), int64_t{0}), total);

@@ -101,8 +101,9 @@ inline Input AsSparse(Input input) {
   input.sparse = {input.data.rows, input.data.columns};
   for (uint32_t j = 0; j < input.data.columns; ++j) {
     for (uint32_t i = 0; i < input.data.rows; ++i) {
-      if (input.data.at(i, j) < kInfinity)
+      if (input.data.at(i, j) < kInfinity) {
         input.sparse.pairs.push_back({i, j, input.data.at(i, j)});
+      }
     }
   }
   input.data = {};

@@ -30,8 +30,9 @@ Input ClumpedInput(int trial, std::mt19937& random) {
                          ? std::abs(value)
                          : value + (trial % 5 > 0 || at / columns % 2 == 0 ? shift : 0));
   }
-  for (size_t i = 0; i < points && trial % 3 == 1; ++i)
+  for (size_t i = 0; i < points && trial % 3 == 1; ++i) {
     input.weights.push_back(std::exp(static_cast<double>(random() % 12)));
+  }
   return metric == Metric::kPrecomputed && trial % 16 < 8 ? AsSparse(input) : input;
 }
 
@@ -46,8 +47,9 @@ double PlainSaving(const Costs& costs, absl::Span<const double> prices, uint32_t
 std::vector<double> SomePrices(const Costs& costs, std::mt19937& random) {
   std::vector<double> prices =
       costs.Assign(EvenSample(costs.candidates(), 2 + random() % 12), NeverStop)->second;
-  for (double& price : prices)
+  for (double& price : prices) {
     price = std::min(price, 1e40) * std::uniform_real_distribution(0.8, 1.0)(random);
+  }
   return prices;
 }
 

@@ -66,8 +66,9 @@ Input Cloud(int trial, std::mt19937& random) {
       metric,
       {},
       static_cast<uint32_t>(1 + trial % 4)};
-  for (size_t i = 0; i < input.data.rows && trial % 3 == 0; ++i)
+  for (size_t i = 0; i < input.data.rows && trial % 3 == 0; ++i) {
     input.weights.push_back(static_cast<double>(1 + random() % 9));
+  }
   return input;
 }
 
@@ -91,8 +92,9 @@ class KMedoidsPaths : public testing::Test {
       ShardResult result = problem->Run(shard, {}).value();
       const Stage stage = StageOf(shard);
       ++shards_[stage];
-      if (stage == Stage::kIslands && !shard.part.has_value() && result.open.empty())
+      if (stage == Stage::kIslands && !shard.part.has_value() && result.open.empty()) {
         ++proofs_by_islands_;
+      }
       search.Merge(std::move(result));
       ASSERT_LE(search.LowerBound(), optimum * (1 + 1e-13));
     }
@@ -112,8 +114,9 @@ class KMedoidsPaths : public testing::Test {
     std::vector<std::unique_ptr<KMedoids>> problems;
     problems.push_back(Make(Cloud(7, random), WithForks(Shrunken(true), true)));
     problems.push_back(Make(BranchingInput(24, 4, 1), WithForks(Shrunken(true), false)));
-    for (int i = 0; i < 6; ++i)
+    for (int i = 0; i < 6; ++i) {
       problems.push_back(Make(Clumps(random, true), WithIslands(Shrunken(true))));
+    }
     return problems;
   }
 

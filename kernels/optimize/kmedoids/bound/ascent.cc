@@ -83,8 +83,9 @@ class Ascent {
         const size_t first = blocks_.size() * kPointBlock;
         blocks_.push_back({(*some)[b].candidates, (*some)[b].costs, some->caps(b),
                            &dampings_[first], &crowds_[first], &prices_[first]});
-        for (size_t i = 0; i < kPointBlock; ++i)
+        for (size_t i = 0; i < kPointBlock; ++i) {
           prices_[first + i] = std::min(prices_[first + i], some->caps(b)[i]);
+        }
         AddBlockSavings(blocks_.back(), gains_.data());
       }
     }
@@ -100,15 +101,17 @@ class Ascent {
       dampings_[i] = settings.least_damping + settings.damping * crowd;
       crowds_[i] = std::min<double>(kPointBlock, crowd);
     }
-    for (size_t j = 0; j < shortlist.size(); ++j)
+    for (size_t j = 0; j < shortlist.size(); ++j) {
       gains_[j] -= instance.opening(node.candidates[shortlist[j]].id);
+    }
   }
 
   size_t width() const { return point_tiles_.Width(); }
 
   void Sweep() {
-    for (size_t j = 0; j < levels_.size(); ++j)
+    for (size_t j = 0; j < levels_.size(); ++j) {
       levels_[j] = anchors_[j] + (gains_[j] - threshold_) / sigma_;
+    }
     if (std::exchange(fresh_, false)) Balance(kExactBalance);
     // Any fixed order can make the sweeps oscillate, so each has a stride of its own.
     const size_t size = blocks_.size();

@@ -17,8 +17,9 @@ std::vector<uint32_t> Shortlist(const Node& node, absl::Span<const double> gains
   const size_t size = node.candidates.size();
   if (size <= length + length / 4) return FirstIds(size);
   std::vector<bool> listed(size);
-  for (size_t j = 0; j < size; ++j)
+  for (size_t j = 0; j < size; ++j) {
     listed[j] = node.candidates[j].fixed || node.candidates[j].share > 0;
+  }
   for (const Region& region : node.regions) {
     std::pair<double, uint32_t> best{-kInfinity, 0};
     for (const uint32_t id : region.members) {

@@ -95,7 +95,7 @@ absl::Span<const uint32_t> DenseCosts::Fetch(size_t block, absl::Span<const uint
 // Each piece starts from all the candidates, so there are few of them.
 std::vector<BlockRange> DenseCosts::Pieces(double work) const {
   constexpr double kPieceWork = 1e6;
-  const size_t wanted = std::clamp<double>(work / kPieceWork, 1, Tiles::kShelves / 4);
+  const size_t wanted = std::clamp<double>(work / kPieceWork, 1, Tiles::kShelves / 4.0);
   std::vector<BlockRange> pieces;
   CutBlocks({0, static_cast<uint32_t>(blocks())}, points(), blocks() / wanted + 2, pieces);
   return pieces;

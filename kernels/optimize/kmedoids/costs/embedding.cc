@@ -66,8 +66,9 @@ void ChordsToArcs(const double* factors, double* values) {
   }();
   std::array<double, kPointBlock> sums{};
   for (size_t n = kSeries.size(); n-- > 0;) {
-    for (size_t i = 0; i < kPointBlock; ++i)
+    for (size_t i = 0; i < kPointBlock; ++i) {
       sums[i] = sums[i] * (values[i] * values[i]) + kSeries[n];
+    }
   }
   for (size_t i = 0; i < kPointBlock; ++i) {
     const double chord = values[i];
@@ -128,8 +129,9 @@ void Embedding::Tile(size_t index, absl::Span<const uint32_t> candidates, double
   const bool arcs = metric_ == Metric::kHaversine;
   DistanceTile(norm_, block(index), dimensions_, origins_->data(), candidates.data(),
                candidates.size(), arcs ? nullptr : factors, out);
-  for (size_t j = 0; arcs && j < candidates.size(); ++j)
+  for (size_t j = 0; arcs && j < candidates.size(); ++j) {
     ChordsToArcs(factors, out + j * kPointBlock);
+  }
 }
 
 double Embedding::unit() const {

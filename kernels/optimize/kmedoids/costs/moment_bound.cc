@@ -30,8 +30,9 @@ MomentBound::MomentBound(const Embedding& embedding, const BoxTree& tree,
     for (const uint32_t node : tree.Level(blocks, [](uint32_t /*node*/) { return true; })) {
       Box& box = level.emplace_back(node, child);
       while (!levels_.empty() && child < levels_[0].size() &&
-             tree.blocks(levels_[0][child].node).end <= tree.blocks(node).end)
+             tree.blocks(levels_[0][child].node).end <= tree.blocks(node).end) {
         ++child;
+      }
       box.end_child = child;
     }
     ForEachRun(level.size(), 1, 100.0 * static_cast<double>(prices.size()),
@@ -54,8 +55,9 @@ void MomentBound::Measure(Box& box) const {
   double mass = 0;
   for (size_t i = first; i < end; ++i) {
     mass += embedding_.weight(i);
-    for (size_t a = 0; a < dimensions; ++a)
+    for (size_t a = 0; a < dimensions; ++a) {
       mean[a] += embedding_.weight(i) * embedding_.coordinate(i, a);
+    }
   }
   for (size_t a = 0; a < dimensions; ++a) mean[a] /= mass;
 
@@ -138,8 +140,9 @@ class MomentBound::Group {
         return;
       }
     }
-    for (uint32_t child = box.first_child; child < box.end_child; ++child)
+    for (uint32_t child = box.first_child; child < box.end_child; ++child) {
       Add(bound_.levels_[level + 1][child], level + 1);
+    }
   }
 
   const MomentBound& bound_;

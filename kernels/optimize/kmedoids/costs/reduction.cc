@@ -69,8 +69,9 @@ Reduction::Reduction(const Input& input)
     weights[same_point[i]] += input.weights.empty() ? 1 : input.weights[i];
   }
   for (uint32_t i = 0; i < points.count; ++i) {
-    if (weights[i] > 0 || (ceiling < kInfinity && same_point[i] == i))
+    if (weights[i] > 0 || (ceiling < kInfinity && same_point[i] == i)) {
       selection.points.push_back(i);
+    }
   }
   if (selection.points.empty()) selection.points.push_back(0);
 

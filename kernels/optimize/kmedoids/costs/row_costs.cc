@@ -117,8 +117,9 @@ absl::StatusOr<std::vector<double>> RowCosts::Savings(const SavingsQuery& query,
     }
     for (size_t j = 0; j < savings.size(); ++j) savings[j] += sums[query.candidates[j]];
   }
-  for (double& saving : savings)
+  for (double& saving : savings) {
     saving = RoundedUp(saving, std::min(points(), kRun) + points() / kRun);
+  }
   return savings;
 }
 

@@ -50,8 +50,9 @@ double CeilingOf(const Input& input) {
 
 uint64_t CostsBytes(const Input& input) {
   const uint64_t lists = 64 * (PointsOf(input) + CandidatesOf(input));
-  if (input.metric == Metric::kPrecomputed)
+  if (input.metric == Metric::kPrecomputed) {
     return lists + 2 * sizeof(Entry) * input.sparse.pairs.size();
+  }
   // The points in double and in float, their boxes and moments; and the candidates.
   return lists + (20 * input.data.rows + 8 * CandidatesOf(input)) * (input.data.columns + 1);
 }

@@ -38,8 +38,9 @@ std::vector<uint32_t> Crossover(absl::Span<const uint32_t> a, absl::Span<const u
     const uint32_t left = place(a_places, under_a->owners[i]);
     const uint32_t joined = place(b_places, under_b->owners[i]);
     if (left != kNobody && joined != kNobody) groups.Unite(left, joined);
-    if (left != kNobody || joined != kNobody)
+    if (left != kNobody || joined != kNobody) {
       costs[std::min(left, joined)] += under_b->first[i] - under_a->first[i];
+    }
   }
   for (uint32_t at = 0; at < differing.size(); ++at) {
     const int sign = in_a(differing[at]) ? -1 : 1;

@@ -123,8 +123,10 @@ std::vector<uint32_t> Kicked(std::vector<uint32_t> medoids, const Node& node,
        ++kick) {
     const uint32_t in = used[random() % used.size()];
     uint32_t& out = medoids[random() % medoids.size()];
-    if (!instance.IsRequired(out) && std::find(medoids.begin(), medoids.end(), in) == medoids.end())
+    if (!instance.IsRequired(out) &&
+        std::find(medoids.begin(), medoids.end(), in) == medoids.end()) {
       out = in;
+    }
   }
   std::sort(medoids.begin(), medoids.end());
   return medoids;

@@ -73,8 +73,9 @@ class Swapper {
     const double gain = Price(j) - instance_.opening(ids_[j]);
     std::pair<double, uint32_t> leaver{count_ < instance_.count.most ? 0 : kInfinity, kNobody};
     if (!by_loss_.empty()) leaver = std::min(leaver, *by_loss_.begin());
-    for (const uint32_t m : touched_)
+    for (const uint32_t m : touched_) {
       leaver = std::min(leaver, {losses_[m] - std::exchange(backs_[m], 0), m});
+    }
     touched_.clear();
     if (!(gain - leaver.first > least_profit_)) return false;
     Move(j, leaver.second);
@@ -158,8 +159,9 @@ class Swapper {
     std::fill_n(nearest.owner, kPointBlock, kNobody);
     const auto [candidates, costs] = tiles_[block];
     for (size_t at = 0; at < candidates.size(); ++at) {
-      if (open_[candidates[at]] != 0)
+      if (open_[candidates[at]] != 0) {
         nearest.Add(costs + at * kPointBlock, candidates.subspan(at, 1));
+      }
     }
     AddLosses(nearest, 1);
     work_ += 200 + 3 * static_cast<double>(candidates.size());
@@ -214,8 +216,9 @@ std::vector<uint32_t> ImproveBySwaps(std::vector<uint32_t> medoids,
   if (!nearest.ok()) return medoids;
   std::vector<double> limits(costs.points());
   double total = nearest->Cost() + 1e-290;
-  for (size_t i = 0; i < limits.size(); ++i)
+  for (size_t i = 0; i < limits.size(); ++i) {
     limits[i] = std::min(2 * total, kBeyond * nearest->second[i]) + 1e-290;
+  }
   for (const uint32_t id : medoids) total += std::abs(instance.opening(id));
   std::vector<uint32_t> ids;
   std::set_union(medoids.begin(), medoids.end(), candidates.begin(), candidates.end(),

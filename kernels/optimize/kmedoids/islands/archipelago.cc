@@ -109,8 +109,9 @@ std::vector<std::vector<Archipelago::Share>> Archipelago::Plan() const {
   for (uint32_t i = 0; i < pieces_.islands.size(); ++i) {
     const Island& island = pieces_.islands[i];
     for (uint32_t b = 0; b < island.brackets.size(); ++b) {
-      if (!island.brackets[b].open.empty())
+      if (!island.brackets[b].open.empty()) {
         brackets.push_back({island.rows.entries(), {i, b, 0, 1}});
+      }
     }
   }
   std::stable_sort(brackets.begin(), brackets.end(),
@@ -154,8 +155,9 @@ absl::StatusOr<std::string> Archipelago::RunPart(uint32_t index, Ledger& ledger)
     const Island& island = pieces_.islands[shares[at].island];
     Bracket bracket = island.brackets[shares[at].bracket];
     std::vector<Node> all = std::exchange(bracket.open, {});
-    for (size_t n = shares[at].first_node; n < all.size(); n += shares[at].step)
+    for (size_t n = shares[at].first_node; n < all.size(); n += shares[at].step) {
       bracket.open.push_back(std::move(all[n]));
+    }
     const auto budget = static_cast<uint64_t>(
         std::max(1.0, left / static_cast<double>(std::min<size_t>(at + 1, 4))));
     CJ_ASSIGN_OR_RETURN(const double work,
@@ -179,8 +181,9 @@ absl::Status Archipelago::Gather(const std::vector<std::string>& answers) {
       Island& island = pieces_.islands[plan[part][at].island];
       Bracket& bracket = island.brackets[plan[part][at].bracket];
       CJ_ASSIGN_OR_RETURN(Bracket found, island.ReadBracket(reader));
-      if (found.best.exists() && !bracket.count.Holds(found.best.choice.size()))
+      if (found.best.exists() && !bracket.count.Holds(found.best.choice.size())) {
         return ForeignShard();
+      }
       if (found.best.cost < bracket.best.cost) bracket.best = std::move(found.best);
       bracket.closed_bound = std::min(bracket.closed_bound, found.closed_bound);
       for (Node& node : found.open) bracket.open.push_back(std::move(node));
@@ -246,6 +249,7 @@ double Archipelago::LeastCost() const {
 // bracket to itself, which the convolution covers, or some island pays for another count.
 void Archipelago::RaiseBound(Ledger& ledger) {
   const double least = LeastCost();
+  if (!std::isfinite(least)) return;
   double excess = std::max(0.0, ledger.best.cost - least);
   std::vector<Profile> profiles;
   for (const Island& island : pieces_.islands) {
@@ -257,7 +261,7 @@ void Archipelago::RaiseBound(Ledger& ledger) {
     const std::optional<Allocation> cheapest = Allocate(profiles, FreeCount(), excess);
     if (cheapest.has_value()) excess = cheapest->excess;
   }
-  if (std::isfinite(least)) root_.bound = std::max(root_.bound, ledger.Tighten(least + excess));
+  root_.bound = std::max(root_.bound, ledger.Tighten(least + excess));
 }
 
 // There is a count for each island, and then one for the singles.
@@ -270,8 +274,9 @@ std::vector<uint32_t> Archipelago::Medoids(absl::Span<const int64_t> counts) con
     const Island& island = pieces_.islands[i];
     for (const uint32_t j : island.BestOf(counts[i]).choice) medoids.push_back(island.ids[j]);
   }
-  for (int64_t n = 0; n < counts.back(); ++n)
+  for (int64_t n = 0; n < counts.back(); ++n) {
     medoids.push_back(root_.candidates[pieces_.singles[n].position].id);
+  }
   std::sort(medoids.begin(), medoids.end());
   medoids.erase(std::unique(medoids.begin(), medoids.end()), medoids.end());
   return medoids;
@@ -304,8 +309,9 @@ absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
   if (cheapest.has_value()) {
     medoids = Medoids(cheapest->counts);
     ledger.Offer({instance_.CostOf(medoids), medoids});
-    if (instance_.settings.search.heuristics && medoids != unbound && !widened && Solved())
+    if (instance_.settings.search.heuristics && medoids != unbound && !widened && Solved()) {
       Polish(medoids, root_.Ids(), ledger);
+    }
   }
   if (!widened && Solved()) {
     // Then the count. One that costs an island more than the cheapest way known cannot matter.

@@ -40,8 +40,9 @@ class Decomposer {
         return roles_[e.candidate] == Role::kSure;
       });
       caps_[i] = sure->cost;  // or the row's cap
-      for (const Entry* e = rows[i].data(); e->cost < caps_[i]; ++e)
+      for (const Entry* e = rows[i].data(); e->cost < caps_[i]; ++e) {
         potentials[e->candidate] += caps_[i] - e->cost;
+      }
     }
     for (size_t j = 0; j < roles_.size(); ++j) {
       if (potentials[j] == 0) continue;
@@ -67,8 +68,9 @@ class Decomposer {
       const Candidate& candidate = root_.candidates[j];
       if (roles_[j] != Role::kLinked) {
         if (candidate.fixed || openings_[j] < 0) constant.Add(openings_[j]);
-        if (!candidate.fixed)
+        if (!candidate.fixed) {
           parts.singles.push_back({openings_[j], j, roles_[j] == Role::kSure ? 1U : 0U});
+        }
         continue;
       }
       if (groups_.Find(j) == j) {
@@ -132,8 +134,9 @@ absl::StatusOr<Doubts> Doubts::Of(const Node& root, Ledger& ledger) {
   Doubts doubts{std::vector(root.prices.size(), kRelaxed),
                 std::vector<uint8_t>(root.candidates.size())};
   for (size_t i = 0; i < root.prices.size(); ++i) {
-    if (nearest.first[i] <= root.prices[i] * (1 + 1e-6))
+    if (nearest.first[i] <= root.prices[i] * (1 + 1e-6)) {
       doubts.caps[i] = root.prices[i] * ledger.instance.settings.islands.cap;
+    }
   }
   return doubts;
 }

@@ -96,8 +96,9 @@ Profile Island::Costs() const {
 Profile Island::Bounds() const {
   Profile profile;
   for (const Bracket& bracket : brackets) {
-    if (bracket.count.fewest == bracket.count.most)
+    if (bracket.count.fewest == bracket.count.most) {
       Put(profile, bracket.count.most, bracket.Bound());
+    }
   }
   return profile;
 }

@@ -20,11 +20,16 @@ constexpr uint64_t kCacheBytes = uint64_t{1} << 30;
 
 uint64_t NodeBytes(const Input& input) { return 8 * PointsOf(input) + 16 * CandidatesOf(input); }
 
-// What one shard holds: tiles, their links, and some arrays for each point and candidate.
-uint64_t ShardBytes(const Input& input, const AscentSettings& settings) {
+// A shard holds tiles, their links, and some arrays for each point and candidate. Where the tiles
+// of all the points pass their usual limit, the node is large, so only the two parts of an ascent
+// do.
+uint64_t ShardsBytes(const Input& input, int threads, const AscentSettings& settings) {
+  constexpr uint64_t kPairBytes = 10;
   const uint64_t points = RoundUp(PointsOf(input), kPointBlock);
-  return 12 * points * std::min(CandidatesOf(input), settings.WidestTile(points)) +
-         12 * NodeBytes(input);
+  const uint64_t widest =
+      kPairBytes * points * std::min(CandidatesOf(input), settings.WidestTile(points));
+  const uint64_t usual = std::min(widest, kPairBytes * settings.tile_bytes / sizeof(double));
+  return threads * (usual + 6 * NodeBytes(input)) + std::min(threads, 2) * (widest - usual);
 }
 
 // One shard, of any stage.
@@ -113,8 +118,9 @@ class ShardRun {
     } else if (SpreadRound::IsLarge(node, instance_)) {
       fork = SpreadRound::Begin(std::move(node), instance_);
     }
-    if (fork.has_value()) result_.open.push_back(*std::move(fork));
-    return fork.has_value();
+    if (!fork.has_value()) return false;
+    result_.open.push_back(*std::move(fork));
+    return true;
   }
 
   const Instance& instance_;
@@ -172,7 +178,7 @@ class Bounded final : public KMedoids {
 absl::StatusOr<std::unique_ptr<KMedoids>> MakeBounded(Input input, const Resources& resources,
                                                       const Settings& settings) {
   CJ_RETURN_IF_ERROR(resources.memory.Require(
-      "K-medoids", CostsBytes(input) + resources.threads * ShardBytes(input, settings.ascent)));
+      "K-medoids", CostsBytes(input) + ShardsBytes(input, resources.threads, settings.ascent)));
   return std::make_unique<Bounded>(std::move(input), resources, settings);
 }
 

@@ -126,8 +126,9 @@ absl::StatusOr<double> Probe(Node& child, const Node& parent, absl::Span<const d
   if (!child.Propagate(ledger.instance.count)) return 1;
   std::vector<double> gains;
   for (size_t j = 0; gains.size() < child.candidates.size(); ++j) {
-    if (parent.candidates[j].id == child.candidates[gains.size()].id)
+    if (parent.candidates[j].id == child.candidates[gains.size()].id) {
       gains.push_back(parent_gains[j]);
+    }
   }
   CJ_RETURN_IF_ERROR(
       Climb(child, Shortlist(child, gains, ShortlistLength(child, ledger.instance)), ledger));
@@ -156,8 +157,9 @@ absl::StatusOr<std::array<Node, 2>> Branch(const Node& node, Ledger& ledger) {
       regions.push_back(std::move(members));
     }
   }
-  if (regions.size() < 2)
+  if (regions.size() < 2) {
     return Split(node, regions.empty() ? std::vector{Favourite(node)} : regions[0]);
+  }
 
   CJ_ASSIGN_OR_RETURN(const std::vector<double> gains, Gains(node, Precision::kAsNeeded, ledger));
   std::array<Node, 2> best;

@@ -74,8 +74,9 @@ Subtree SpreadRound::Begin(Node node, const Instance& instance) {
     for (size_t at = 0; at < merits.size(); ++at) merits[scatter(at)] = -static_cast<double>(at);
     round.ChoosePool(merits);
     round.totals_.clear();
-    if (ScoutStride(instance) > 1 && !IsCheapToPrice(round.node_, instance))
+    if (ScoutStride(instance) > 1 && !IsCheapToPrice(round.node_, instance)) {
       round.scoutings_ = instance.settings.spread.scoutings;
+    }
   }
   return round.Fork();
 }
@@ -266,8 +267,9 @@ absl::Status SpreadRound::JoinClimbs(const std::vector<std::string>& answers) {
       return ForeignShard();
     }
     for (size_t i = 0; i < points; ++i) node_.prices[index + i * samples] = part.prices[i];
-    for (size_t r = 0; r < node_.regions.size(); ++r)
+    for (size_t r = 0; r < node_.regions.size(); ++r) {
       node_.regions[r].price += part.prices[points + r];
+    }
     for (size_t j = 0; j < pool_.size(); ++j) {
       double& share = node_.candidates[pool_[j]].share;
       share = std::min(1.0, share + part.shares[j] / static_cast<double>(samples));
@@ -325,8 +327,9 @@ absl::StatusOr<std::optional<Subtree>> SpreadRound::Join(const std::vector<std::
           node_.bound > 0 ? ledger.closing_bound() - node_.bound : 0.01 * ledger.closing_bound();
       const bool cheap = IsCheapToPrice(node_, instance_);
       if (cheap || pool_forks_ >= instance_.settings.spread.pool_forks ||
-          within_reach < instance_.settings.search.root_convergence * last_gap)
+          within_reach < instance_.settings.search.root_convergence * last_gap) {
         stage_ = Stage::kPricing;
+      }
       if (stage_ == Stage::kPricing && scoutings_ > 0) {
         const bool first = scoutings_-- == instance_.settings.spread.scoutings;
         stage_ =
