@@ -89,7 +89,7 @@ struct SpreadSettings {
   size_t least_pool = 800;     // candidates
   size_t part_shortlists = 3;  // a cluster of many points has many nearly equal candidates
   uint32_t part_rounds = 2;    // of ascent in one part
-  uint32_t scoutings = 2;
+  uint32_t scoutings = 2;      // before the first full pricing
   size_t scout_points_per_medoid = 600;  // if that is at most a quarter of them
   uint32_t pool_forks = 3;               // the most between two pricings
 };

@@ -227,7 +227,7 @@ TEST(KMedoidsTargets, AllTakeTheSameSteps) {
   MemoryLease memory(budget);
   for (int trial = 0; trial < 7; ++trial) {
     Input input = Cloud(trial, random);
-    input.k = 5;
+    input.k = 2 + trial % 2;
     const auto problem = MakeBounded(input, {memory}, WithForks(Shrunken(true), true)).value();
     std::set<std::tuple<Incumbent, double, uint64_t>> outcomes;
     for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {

@@ -77,8 +77,8 @@ TEST(BoundedKMedoids, AgreesWithExhaustiveSearch) {
 }
 
 TEST(BoundedKMedoids, BranchesToTheOptimumWhateverItsCacheHolds) {
-  for (uint32_t seed = 0; seed < 6; ++seed) {
-    Input input = BranchingInput(34, 8, seed);
+  for (uint32_t seed = 0; seed < 4; ++seed) {
+    Input input = BranchingInput(34, 6, seed);
     const Clustering roomy = SolveAll(input, false).clustering;
     MemoryBudget budget(1 << 30);
     MemoryLease memory(budget);

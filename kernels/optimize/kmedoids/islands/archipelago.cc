@@ -42,19 +42,15 @@ absl::Status Archipelago::Decompose(Ledger& ledger) {
   return absl::OkStatus();
 }
 
-// Branching on the whole is as good once one island is most of the problem; or, where ties make the
-// count hard to mend, much of what is in doubt.
+// Branching on the whole is as good once one island is most of the problem. Where ties make the
+// count hard to mend, an island of a third of that size is on its way there.
 bool Archipelago::IslandsAreSmall() const {
   const IslandSettings& settings = instance_.settings.islands;
-  double largest = 0;
-  double doubtful = 0;
-  for (const Island& island : pieces_.islands) {
-    largest = std::max(largest, static_cast<double>(island.rows.size()));
-    doubtful += static_cast<double>(island.rows.size());
-  }
-  return largest <= settings.largest_share * static_cast<double>(root_.prices.size()) &&
-         (count_rounds_ <= settings.count_rounds ||
-          largest <= settings.largest_share / 1.5 * doubtful);
+  const double share = settings.largest_share / (count_rounds_ > settings.count_rounds ? 3 : 1);
+  return std::all_of(pieces_.islands.begin(), pieces_.islands.end(), [&](const Island& island) {
+    return static_cast<double>(island.rows.size()) <=
+           share * static_cast<double>(root_.prices.size());
+  });
 }
 
 Subtree Archipelago::Fork() const {
@@ -200,10 +196,10 @@ bool Archipelago::Solved() const {
                      [](const Island& i) { return i.solved(); });
 }
 
-int64_t Archipelago::WorthwhileSingles() const {
+int64_t Archipelago::SinglesBelow(double cost) const {
   const std::vector<Decomposition::Single>& singles = pieces_.singles;
   return std::partition_point(singles.begin(), singles.end(),
-                              [](const auto& s) { return s.cost < 0; }) -
+                              [&](const auto& s) { return s.cost < cost; }) -
          singles.begin();
 }
 
@@ -221,7 +217,7 @@ bool Archipelago::LinkSingles(int64_t count) {
 // With n singles, the n cheapest. The least cost, 0, is that of all below 0.
 Profile Archipelago::SinglesProfile(double slack) const {
   const std::vector<Decomposition::Single>& singles = pieces_.singles;
-  const size_t best = WorthwhileSingles();
+  const size_t best = SinglesBelow(0);
   Profile profile{static_cast<int64_t>(best), {0}};
   while (profile.first > 0 && profile.costs.back() <= slack) {
     profile.costs.push_back(profile.costs.back() - singles[--profile.first].cost);
@@ -292,7 +288,7 @@ absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
     counts.push_back(std::ssize(island.Best().choice));
     cost += island.Best().cost;
   }
-  counts.push_back(WorthwhileSingles());
+  counts.push_back(SinglesBelow(0));
 
   // First the best set of any size must cost what the relaxation says.
   const std::vector<uint32_t> unbound = Medoids(counts);
@@ -324,10 +320,11 @@ absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
     if (Solved() && cheapest.has_value()) {
       CJ_ASSIGN_OR_RETURN(widened, doubts_.Widen(root_, medoids, ledger));
       // Singles that prove dearer than they seem would give way to the next, one round at a time.
+      // So ever more of the next are tried too, of those that are cheap enough to matter.
       const int64_t change = cheapest->counts.back() - counts.back();
-      counts.back() = std::clamp<int64_t>(
-          counts.back() + change * (int64_t{2} << std::min(++count_rounds_, 20U)), 0,
-          std::ssize(pieces_.singles));
+      const int64_t tried = counts.back() + change * (int64_t{2} << std::min(++count_rounds_, 20U));
+      counts.back() = std::clamp(tried, std::min(SinglesBelow(-most), cheapest->counts.back()),
+                                 std::max(SinglesBelow(most), cheapest->counts.back()));
       CJ_ASSIGN_OR_RETURN(const bool further, doubts_.Widen(root_, Medoids(counts), ledger));
       widened = LinkSingles(counts.back()) || widened || further;
     }

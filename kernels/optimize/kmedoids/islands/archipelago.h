@@ -50,7 +50,7 @@ class Archipelago {
   bool IslandsAreSmall() const;
 
   bool Solved() const;
-  int64_t WorthwhileSingles() const;
+  int64_t SinglesBelow(double cost) const;
   bool LinkSingles(int64_t count);
   Profile SinglesProfile(double slack) const;
   int64_t FreeCount() const;

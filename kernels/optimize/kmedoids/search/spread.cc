@@ -292,6 +292,22 @@ absl::Status SpreadRound::JoinClimbs(const std::vector<std::string>& answers) {
   return absl::OkStatus();
 }
 
+// Another fork on the pool is worth it while it may gain a good part of the last true gap, and
+// costs less than a pricing.
+void SpreadRound::ChooseStage(double closing_bound) {
+  const Settings& settings = instance_.settings;
+  const double within_reach = std::min(node_.pulse.estimate, closing_bound) - node_.pulse.climbed;
+  const double last_gap = node_.bound > 0 ? closing_bound - node_.bound : 0.01 * closing_bound;
+  if (!IsCheapToPrice(node_, instance_) && pool_forks_ < settings.spread.pool_forks &&
+      within_reach >= settings.search.root_convergence * last_gap) {
+    return;
+  }
+  stage_ = Stage::kPricing;
+  if (scoutings_ == 0) return;
+  const bool first = scoutings_-- == settings.spread.scoutings;
+  stage_ = first && instance_.costs.HasRoughSavings() ? Stage::kRoughPricing : Stage::kScouting;
+}
+
 absl::StatusOr<std::optional<Subtree>> SpreadRound::Join(const std::vector<std::string>& answers,
                                                          std::vector<Node>& stack, bool& stalled,
                                                          Ledger& ledger) && {
@@ -319,22 +335,7 @@ absl::StatusOr<std::optional<Subtree>> SpreadRound::Join(const std::vector<std::
       if (medoids != ledger.best.choice) ledger.Offer({instance_.CostOf(medoids), medoids});
     }
     if (pool_.size() < node_.candidates.size()) {
-      // Another fork on this pool is worth it while it may gain a good part of the last true gap,
-      // and costs less than a pricing.
-      const double within_reach =
-          std::min(node_.pulse.estimate, ledger.closing_bound()) - node_.pulse.climbed;
-      const double last_gap =
-          node_.bound > 0 ? ledger.closing_bound() - node_.bound : 0.01 * ledger.closing_bound();
-      const bool cheap = IsCheapToPrice(node_, instance_);
-      if (cheap || pool_forks_ >= instance_.settings.spread.pool_forks ||
-          within_reach < instance_.settings.search.root_convergence * last_gap) {
-        stage_ = Stage::kPricing;
-      }
-      if (stage_ == Stage::kPricing && scoutings_ > 0) {
-        const bool first = scoutings_-- == instance_.settings.spread.scoutings;
-        stage_ =
-            first && instance_.costs.HasRoughSavings() ? Stage::kRoughPricing : Stage::kScouting;
-      }
+      ChooseStage(ledger.closing_bound());
       return Fork();
     }
     gains = totals_;

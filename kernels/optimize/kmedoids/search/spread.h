@@ -55,6 +55,7 @@ class SpreadRound {
   absl::StatusOr<std::string> ClimbPart(uint32_t index, Ledger& ledger) const;
   absl::StatusOr<std::vector<double>> JoinGains(const std::vector<std::string>& answers) const;
   absl::Status JoinClimbs(const std::vector<std::string>& answers);
+  void ChooseStage(double closing_bound);
   void ChoosePool(absl::Span<const double> gains);
 
   const Instance& instance_;
