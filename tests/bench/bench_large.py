@@ -111,7 +111,8 @@ def embeddings():
 
 def heuristics():
     def fasterpam(points, k, metric):
-        return kmedoids.fasterpam(cdist(points, points, metric), k, random_state=0).medoids
+        matrix = cdist(points, points, metric)
+        return kmedoids.fasterpam(matrix, k, random_state=0, n_cpu=1).medoids
 
     def onebatchpam(points, k, metric):
         return OneBatchPAM(k, distance=metric, random_state=0).fit(points).medoid_indices_
