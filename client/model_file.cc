@@ -12,25 +12,31 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr char kFormat[] = "crossjoin model";
-constexpr int kVersion = 1;
+constexpr int kPlainVersion = 1;  // all that a model of numbers needs
+constexpr int kVersion = 2;
 constexpr const char* kKinds[] = {"", "linear", "maxout", "tree"};
 
 Json PlaneJson(const v1::Node& node) {
   return {{"weights", node.weights()}, {"bias", node.bias()}};
 }
 
-Json TreeJson(const v1::Model& model, const Json& classes, int at) {
-  const v1::Node& node = model.nodes(at);
+Json AxisJson(const ModelFile& file, const v1::Node& node) {
+  const auto [feature, category] = file.Inputs().at(node.feature());
+  if (category.has_value())
+    return {{"feature", feature}, {"equals", file.categories[feature][*category]}};
+  return {{"feature", feature}, {"threshold", node.threshold()}};
+}
+
+Json TreeJson(const ModelFile& file, const Json& classes, int at) {
+  const v1::Node& node = file.model.nodes(at);
   if (node.below() == 0) return {{"class", classes.at(node.label())}};
-  Json test = node.weights().empty()
-                  ? Json{{"feature", node.feature()}, {"threshold", node.threshold()}}
-                  : PlaneJson(node);
-  test["below"] = TreeJson(model, classes, static_cast<int>(node.below()));
-  test["above"] = TreeJson(model, classes, static_cast<int>(node.above()));
+  Json test = node.weights().empty() ? AxisJson(file, node) : PlaneJson(node);
+  test["below"] = TreeJson(file, classes, static_cast<int>(node.below()));
+  test["above"] = TreeJson(file, classes, static_cast<int>(node.above()));
   return test;
 }
 
-// These three throw Json::exception where a member is missing or has the wrong type.
+// These four throw Json::exception where a member is missing or has the wrong type.
 void ReadPlane(const Json& plane, v1::Node& node) {
   for (const double weight : plane.at("weights").get<std::vector<double>>()) {
     node.add_weights(weight);
@@ -39,7 +45,21 @@ void ReadPlane(const Json& plane, v1::Node& node) {
   node.set_feature(~0U);  // so that a plane with no weights is refused
 }
 
-absl::Status ReadTree(const Json& tree, const Json& classes, v1::Model& model) {
+// A test of no input gets a number past them all, and so is refused.
+void ReadAxis(const Json& test, const ModelFile& file, v1::Node& node) {
+  const std::vector<ModelFile::Input> inputs = file.Inputs();
+  const bool of_text = test.contains("equals");
+  const auto tested =
+      std::find_if(inputs.begin(), inputs.end(), [&](const ModelFile::Input& input) {
+        return test.at("feature") == input.feature && of_text == input.category.has_value() &&
+               (!of_text || test.at("equals") == file.categories[input.feature][*input.category]);
+      });
+  node.set_feature(tested - inputs.begin());
+  node.set_threshold(of_text ? 0.5 : test.at("threshold").get<double>());
+}
+
+absl::Status ReadTree(const Json& tree, const Json& classes, ModelFile& file) {
+  v1::Model& model = file.model;
   v1::Node& node = *model.add_nodes();
   if (tree.contains("class")) {
     const auto found = std::find(classes.begin(), classes.end(), tree.at("class"));
@@ -50,23 +70,27 @@ absl::Status ReadTree(const Json& tree, const Json& classes, v1::Model& model) {
   if (tree.contains("weights")) {
     ReadPlane(tree, node);
   } else {
-    node.set_feature(tree.at("feature"));
-    node.set_threshold(tree.at("threshold"));
+    ReadAxis(tree, file, node);
   }
   node.set_below(model.nodes_size());
-  CJ_RETURN_IF_ERROR(ReadTree(tree.at("below"), classes, model));
+  CJ_RETURN_IF_ERROR(ReadTree(tree.at("below"), classes, file));
   node.set_above(model.nodes_size());
-  return ReadTree(tree.at("above"), classes, model);
+  return ReadTree(tree.at("above"), classes, file);
 }
 
 absl::StatusOr<ModelFile> ReadObject(const Json& object) {
   if (!object.contains("format") || object.at("format") != kFormat) {
     return Invalid("it is not a crossjoin model");
   }
-  if (object.at("version") != kVersion) {
-    return Invalid("it comes from a later version of crossjoin");
+  if (object.at("version") != (object.contains("categories") ? kVersion : kPlainVersion)) {
+    return Invalid("it is damaged, or comes from a later version of crossjoin");
   }
   ModelFile file{.features = object.at("features").get<std::vector<std::string>>()};
+  if (object.at("version") == kVersion) {
+    object.at("categories").get_to(file.categories);
+    if (file.categories.size() != file.features.size())
+      return Invalid("its categories do not suit its features");
+  }
   const Json& classes = object.at("classes");
   for (const Json& label : classes) file.classes.push_back(label.dump());
   v1::Model& model = file.model;
@@ -76,10 +100,10 @@ absl::StatusOr<ModelFile> ReadObject(const Json& object) {
     return Invalid("its kind or its classes are unknown");
   }
   model.set_kind(static_cast<v1::ModelKind>(kind - kKinds));
-  model.set_features(file.features.size());
+  model.set_features(file.Inputs().size());
   model.set_degree(object.at("degree"));
   if (model.kind() == v1::MODEL_KIND_TREE) {
-    CJ_RETURN_IF_ERROR(ReadTree(object.at("root"), classes, model));
+    CJ_RETURN_IF_ERROR(ReadTree(object.at("root"), classes, file));
   } else {
     if (classes.size() != 2) return Invalid("it must have two classes");
     const Json planes =
@@ -114,17 +138,30 @@ absl::StatusOr<ModelFile> ModelFile::Parse(const std::string& json) {
   }
 }
 
+std::vector<ModelFile::Input> ModelFile::Inputs() const {
+  std::vector<Input> inputs;
+  for (size_t feature = 0; feature < features.size(); ++feature) {
+    const size_t count = categories.empty() ? 0 : categories.at(feature).size();
+    if (count == 0) inputs.push_back({feature, std::nullopt});
+    for (size_t category = 0; category < count; ++category) inputs.push_back({feature, category});
+  }
+  return inputs;
+}
+
 std::string ModelFile::ToJson() const {
+  const bool has_text = std::any_of(categories.begin(), categories.end(),
+                                    [](const auto& each) { return !each.empty(); });
   Json labels = Json::array();
   for (const std::string& label : classes) labels.push_back(Json::parse(label));
   Json object = {{"format", kFormat},
-                 {"version", kVersion},
+                 {"version", has_text ? kVersion : kPlainVersion},
                  {"kind", kKinds[model.kind()]},
                  {"features", features},
                  {"degree", model.degree()}};
+  if (has_text) object["categories"] = categories;
   const int tests = model.nodes_size() - 2;
   if (model.kind() == v1::MODEL_KIND_TREE) {
-    object["root"] = TreeJson(model, labels, 0);
+    object["root"] = TreeJson(*this, labels, 0);
   } else {
     if (model.kind() == v1::MODEL_KIND_LINEAR) object.update(PlaneJson(model.nodes(0)));
     for (int piece = 0; piece < tests && model.kind() == v1::MODEL_KIND_MAXOUT; ++piece) {

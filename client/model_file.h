@@ -1,6 +1,7 @@
 // A trained classifier as versioned JSON; docs/solvers.md has the format.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,9 +16,20 @@ struct ModelFile {
 
   std::string ToJson() const;
 
+  // What the model takes: a feature that is a number, or else 1 if the feature is one category and
+  // 0 if not.
+  struct Input {
+    size_t feature;
+    std::optional<size_t> category;
+  };
+  std::vector<Input> Inputs() const;
+
   v1::Model model;
   std::vector<std::string> features;  // a name for each, which may be empty
   std::vector<std::string> classes;   // for each label, a JSON string, number or boolean
+
+  // Of each feature, and none for a number; or empty, if all are numbers.
+  std::vector<std::vector<std::string>> categories{};
 };
 
 }  // namespace crossjoin

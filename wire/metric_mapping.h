@@ -11,7 +11,7 @@ namespace crossjoin {
 
 // Both list them in the same order.
 inline absl::StatusOr<kmedoids::Metric> ReadMetric(v1::Metric metric) {
-  static_assert(static_cast<int>(kmedoids::Metric::kPrecomputed) + 1 == v1::METRIC_PRECOMPUTED);
+  static_assert(static_cast<int>(kmedoids::Metric::kGower) + 1 == v1::Metric_MAX);
   if (!v1::Metric_IsValid(metric)) return Invalid("unknown metric ", metric);
   return static_cast<kmedoids::Metric>(std::max<int>(metric, 1) - 1);
 }

@@ -9,6 +9,7 @@ namespace crossjoin::cli {
 namespace {
 
 std::atomic<int> interrupt_count = 0;
+std::atomic<bool> terminated = false;
 
 }  // namespace
 
@@ -19,6 +20,18 @@ void CatchInterrupts() {
   };
   sigaction(SIGINT, &action, nullptr);
 }
+
+void CatchTermination() {
+  struct sigaction action{};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](int /*signal*/) {
+    constexpr unsigned kGraceSeconds = 60;  // for a server that never answers
+    if (!terminated.exchange(true)) alarm(kGraceSeconds);
+  };
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+bool Terminated() { return terminated; }
 
 int Interrupts() { return interrupt_count; }
 

@@ -1,4 +1,4 @@
-// Ctrl-C.
+// Ctrl-C, and SIGTERM.
 #pragma once
 
 namespace crossjoin::cli {
@@ -6,8 +6,14 @@ namespace crossjoin::cli {
 // From here on SIGINT only interrupts system calls and is counted; the third one ends the process.
 void CatchInterrupts();
 
+// From here on SIGTERM leaves the process a little time to give its answer.
+void CatchTermination();
+
+// Of SIGINT.
 int Interrupts();
 
-inline bool Interrupted() { return Interrupts() > 0; }
+bool Terminated();
+
+inline bool Interrupted() { return Interrupts() > 0 || Terminated(); }
 
 }  // namespace crossjoin::cli

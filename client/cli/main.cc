@@ -1,6 +1,7 @@
 // crossjoin: parses the command line, runs one command, and turns its status into an exit code.
 #include <unistd.h>
 
+#include <csignal>
 #include <iostream>
 
 #include "CLI/CLI.hpp"
@@ -17,6 +18,7 @@ namespace {
 
 constexpr int kBadRequest = 2;
 constexpr int kInterrupted = 130;
+constexpr int kTerminated = 143;
 
 // CLI11's own conversion would read 010 as eight, and -1 as a huge number.
 template <typename Number>
@@ -69,7 +71,7 @@ void AddGroup(CLI::App& app, const FlagGroup& group) {
 }
 
 int ExitCode(const absl::Status& status) {
-  if (Interrupted()) return kInterrupted;
+  if (Interrupted()) return Terminated() ? kTerminated : kInterrupted;
   if (status.ok() || IsPipeClosed(status)) return 0;
   const bool bad_request = absl::IsInvalidArgument(status) || absl::IsOutOfRange(status);
   return bad_request ? kBadRequest : 1;
@@ -110,7 +112,9 @@ int Main(int argc, char** argv, Session& session) {
   }
   const absl::Status status = session.Explain(chosen->Run(session));
   const int code = ExitCode(status);
-  if (code != 0 && code != kInterrupted) Tell(std::string(status.message()));
+  if (!status.ok() && !IsPipeClosed(status) && !(Interrupted() && absl::IsCancelled(status))) {
+    Tell(std::string(status.message()));
+  }
   return code;
 }
 
@@ -120,6 +124,8 @@ int Main(int argc, char** argv, Session& session) {
 int main(int argc, char** argv) {
   crossjoin::TuneProcess();
   crossjoin::cli::CatchInterrupts();
+  std::signal(SIGXFSZ,
+              SIG_IGN);  // so that a write past the limit of file size fails as on a full disk
   crossjoin::cli::Session session;
   int code = 1;
   try {

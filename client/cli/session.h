@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/command.h"
-#include "client/cli/input/text_file.h"
+#include "client/cli/input/bytes/text.h"
 #include "client/client.h"
 #include "server/server.h"
 #include "wire/secrets.h"

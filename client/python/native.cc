@@ -212,9 +212,15 @@ void BindShards(nb::module_& module) {
 
 void BindModels(nb::module_& module) {
   module.def("distances", [](const Points& medoids, const Points& points, const nb::dict& problem) {
-    const kmedoids::Metric metric = Unwrap(ReadMetric(FromDict<v1::KMedoids>(problem).metric()));
+    const auto message = FromDict<v1::KMedoids>(problem);
+    const kmedoids::Metric metric = Unwrap(ReadMetric(message.metric()));
     auto* distances = new Matrix(Await([&](const StopCheck&) {
-      return DistancesTo(ToMatrix(medoids), ToMatrix(points), metric);
+      return kmedoids::DistancesOf(
+          {.data = ToMatrix(points),
+           .metric = metric,
+           .candidates = ToMatrix(medoids),
+           .categorical = {message.categorical().begin(), message.categorical().end()},
+           .ranges = {message.ranges().begin(), message.ranges().end()}});
     }));
     const nb::capsule owner(distances,
                             [](void* held) noexcept { delete static_cast<Matrix*>(held); });
@@ -226,12 +232,15 @@ void BindModels(nb::module_& module) {
     return Await([&](const StopCheck&) { return model.Predict(ToMatrix(points)); });
   });
   module.def("model_to_json", [](const nb::dict& model, std::vector<std::string> features,
-                                 std::vector<std::string> classes) {
-    return ModelFile{FromDict<v1::Model>(model), std::move(features), std::move(classes)}.ToJson();
+                                 std::vector<std::string> classes,
+                                 std::vector<std::vector<std::string>> categories) {
+    return ModelFile{FromDict<v1::Model>(model), std::move(features), std::move(classes),
+                     std::move(categories)}
+        .ToJson();
   });
   module.def("model_from_json", [](const std::string& json) {
     const ModelFile file = Unwrap(ModelFile::Parse(json));
-    return nb::make_tuple(ToDict(file.model), file.features, file.classes);
+    return nb::make_tuple(ToDict(file.model), file.features, file.classes, file.categories);
   });
 }
 

@@ -41,9 +41,10 @@ HWY_INLINE void BlockDistances(const double* HWY_RESTRICT block, size_t dimensio
   }
   for (size_t v = 0; v < kOrigins * kVectors; ++v) {
     auto distance = sums[v];
-    if constexpr (kNorm == Norm::kRoot || kNorm == Norm::kRootFloored) {
-      distance = hn::Sqrt(distance);
-    }
+    if constexpr (IsRoot(kNorm)) distance = hn::Sqrt(distance);
+    if constexpr (kNorm == Norm::kRootCeiling) distance = hn::Ceil(distance);
+    if constexpr (kNorm == Norm::kRootRounded)
+      distance = hn::Floor(hn::Add(distance, hn::Set(d, 0.5)));
     if constexpr (kNorm == Norm::kRootFloored) distance = hn::Floor(distance);
     if (weights != nullptr) {
       distance = hn::Mul(distance, hn::Load(d, weights + v % kVectors * kLanes));
@@ -70,8 +71,9 @@ void DistanceTileOnTarget(Norm norm, const double* block, size_t dimensions, con
                           const uint32_t* chosen, size_t count, const double* weights,
                           double* out) {
   constexpr decltype(&TileBy<Norm::kSquares>) kByNorm[] = {
-      TileBy<Norm::kSquares>, TileBy<Norm::kRoot>, TileBy<Norm::kRootFloored>,
-      TileBy<Norm::kAbsolutes>, TileBy<Norm::kLargest>};
+      TileBy<Norm::kSquares>,    TileBy<Norm::kRoot>,    TileBy<Norm::kRootFloored>,
+      TileBy<Norm::kAbsolutes>,  TileBy<Norm::kLargest>, TileBy<Norm::kRootRounded>,
+      TileBy<Norm::kRootCeiling>};
   kByNorm[static_cast<size_t>(norm)](block, dimensions, origins, chosen, count, weights, out);
 }
 

@@ -16,7 +16,12 @@ enum class Norm : uint8_t {
   kRootFloored,  // rounded down
   kAbsolutes,    // sum of |x - y|
   kLargest,      // max of |x - y|
+  kRootRounded,  // floor(root + 1/2)
+  kRootCeiling,
 };
+
+constexpr bool IsWhole(Norm norm) { return norm == Norm::kRootFloored || norm > Norm::kLargest; }
+constexpr bool IsRoot(Norm norm) { return norm == Norm::kRoot || IsWhole(norm); }
 
 // out[i] = weights[i] * norm(points[i] - origin)
 //

@@ -33,7 +33,7 @@ struct BoxMoments {
 
 // Writes the bound for each of `count` candidates, and returns whether s may change sign for any.
 // `origins` is [dimensions][count], and `count` is a multiple of kPointBlock. Both arrays are
-// aligned. Norm::kRootFloored counts as Norm::kRoot.
+// aligned. A rounded root counts as Norm::kRoot.
 bool MomentSavings(Norm norm, const BoxMoments& box, size_t dimensions, const double* origins,
                    size_t count, double* savings);
 

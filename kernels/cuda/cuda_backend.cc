@@ -10,7 +10,7 @@
 namespace crossjoin::cuda {
 
 static_assert(DevicePoints::kLanes == kPointBlock &&
-              DevicePoints::kLargest == static_cast<uint32_t>(Norm::kLargest));
+              DevicePoints::kRootCeiling == static_cast<uint32_t>(Norm::kRootCeiling));
 static_assert(FloatSavingsKernel::kGroup == kCandidateGroup &&
               FloatSavingsKernel::kArc == static_cast<uint32_t>(Curve::kArc) &&
               sizeof(FloatSavingsKernel::Tile) == sizeof(PricingTile));

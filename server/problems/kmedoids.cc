@@ -34,7 +34,9 @@ absl::StatusOr<kmedoids::Input> ReadKMedoids(const v1::KMedoids& message, Memory
       .weights = {message.weights().begin(), message.weights().end()},
       .k = message.k(),
       .required = {message.required().begin(), message.required().end()},
-      .method = message.exhaustive() ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded};
+      .method = message.exhaustive() ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded,
+      .categorical = {message.categorical().begin(), message.categorical().end()},
+      .ranges = {message.ranges().begin(), message.ranges().end()}};
   CJ_ASSIGN_OR_RETURN(input.metric, ReadMetric(message.metric()));
   CJ_ASSIGN_OR_RETURN(input.data, ReadMatrix(message.data(), memory));
   CJ_ASSIGN_OR_RETURN(input.candidates, ReadMatrix(message.candidates(), memory));

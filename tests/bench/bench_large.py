@@ -9,6 +9,7 @@ import time
 import kmedoids
 import numpy as np
 from onebatch import OneBatchPAM
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 import crossjoin
@@ -32,11 +33,18 @@ def gaussians(count, dimensions):
     return centres[chance.integers(5, size=count)] + chance.normal(size=(count, dimensions))
 
 
+def nodes(name):
+    lines = (DATA / f"tsplib/{name}.tsp").read_text().split("NODE_COORD_SECTION")[1]
+    return np.array(lines.replace("EOF", "").split(), dtype=float).reshape(-1, 3)[:, 1:]
+
+
 def solve_row(each, seconds):
     path = DATA / f"tsplib/{each['name']}.tsp"
     found = whole("kmedoids", path, "-k", each["k"], *FLOORED, "--time-limit", seconds)
     assert found["lower_bound"] <= float(each["cost"]), each
     assert found["cost"] >= float(each["cost"]) or each["status"] == "open", each
+    points = nodes(each["name"])
+    assert found["cost"] == np.floor(KDTree(points[found["medoids"]]).query(points)[0]).sum(), each
     return found
 
 
@@ -120,8 +128,7 @@ def heuristics():
     def table(name):
         return np.loadtxt(DATA / f"large/{name}.csv", delimiter=",")
 
-    lines = (DATA / "tsplib/usa13509.tsp").read_text().split("NODE_COORD_SECTION")[1]
-    usa = np.array(lines.replace("EOF", "").split(), dtype=float).reshape(-1, 3)[:, 1:]
+    usa = nodes("usa13509")
     header("data", "K", "beside", "its seconds", "ours", "our cost over its cost", "result")
     for name, points, k, metric, peer in [
         ("letter", table("letter"), 26, "sqeuclidean", fasterpam),

@@ -118,8 +118,8 @@ def test_knapsack_keeps_every_digit(write):
     assert "2 items: a, b" in run("knapsack", path, "--capacity", "0.3").stdout
     assert solve("knapsack", path, "--capacity", "1e300", "--at-most", 2)["items"] == [0, 2]
     assert solve("knapsack", path, "--capacity", "0.3", "--exactly", 3)["status"] == "infeasible"
-    assert solve("knapsack", write("value,weight\n"), "--capacity", 5)["items"] == []
     assert "--capacity" in run("knapsack", path, code=2).stderr
+    assert "no rows" in run("knapsack", write("value,weight\n"), "--capacity", 5, code=2).stderr
 
 
 def test_a_knapsack_that_splits_gives_one_answer_anywhere(write):

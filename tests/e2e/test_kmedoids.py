@@ -41,6 +41,8 @@ POINTS = np.random.default_rng(0).uniform(-60, 60, (18, 2))
         ),
         ("manhattan", cdist(POINTS, POINTS, "cityblock")),
         ("euclidean-floor", np.floor(cdist(POINTS, POINTS))),
+        ("euclidean-round", np.round(cdist(POINTS, POINTS))),
+        ("euclidean-ceiling", np.ceil(cdist(POINTS, POINTS))),
         ("haversine", haversine_distances(np.radians(POINTS)) * 6371.0088),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

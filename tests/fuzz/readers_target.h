@@ -5,10 +5,11 @@
 #include <cstdlib>
 #include <string>
 
-#include "client/cli/input/exact_table.h"
-#include "client/cli/input/items.h"
-#include "client/cli/input/knapsack_file.h"
-#include "client/cli/input/points.h"
+#include "client/cli/input/problems/exact_table.h"
+#include "client/cli/input/problems/items.h"
+#include "client/cli/input/problems/knapsack_file.h"
+#include "client/cli/input/problems/points_file.h"
+#include "client/cli/input/problems/weights.h"
 
 namespace crossjoin::cli {
 
@@ -16,23 +17,37 @@ namespace crossjoin::cli {
 inline int FuzzReaders(const std::string& bytes) {
   int accepted = 0;
   Notes notes;
-  for (const char* format : {"auto", "orlib"}) {
-    const auto points = Points::Parse(
-        {"f", bytes}, {.format = format, .drop_missing = bytes.size() % 2 == 0}, notes);
+  const std::pair<const char*, Cells> readings[] = {
+      {"auto", Cells::kUnknown}, {"orlib", Cells::kUnknown}, {"auto", Cells::kCosts},
+      {"long", Cells::kCosts},   {"auto", Cells::kPlaces},   {"auto", Cells::kMixed},
+      {"auto", Cells::kFlags}};
+  for (const auto& [format, cells] : readings) {
+    const auto points = ParsePoints({"f", bytes},
+                                    {.format = format,
+                                     .cells = cells,
+                                     .weight_column = bytes.size() % 5 == 0 ? "4" : "",
+                                     .drop_missing = bytes.size() % 2 == 0,
+                                     .fill = bytes.size() % 7 == 0 ? "mirror" : ""},
+                                    notes);
     if (!points.ok()) continue;
     const Matrix& data = points->data;
-    if (data.values.size() != data.rows * data.columns || points->rows.size() != data.rows) {
+    if (data.values.size() != data.rows * data.columns ||
+        points->size() != data.rows + points->sparse.points ||
+        points->schema.names.size() != data.columns + points->sparse.candidates ||
+        (points->square && data.rows != data.columns)) {
       std::abort();
     }
+    for (const size_t row : points->rows) points->NameOf(row);
     ++accepted;
   }
-  if (const auto items = ParseItems({"f", bytes}, "", notes); items.ok()) {
+  if (const auto items = ParseItems({"f", bytes}, {}, notes); items.ok()) {
     ParseRow(bytes.substr(0, 40), {*items}, 1 + bytes.size() % 3, false).IgnoreError();
   }
   accepted += KnapsackFile::Parse({"f", bytes}, {}, notes).ok() ? 1 : 0;
-  const ExactOptions labelled{.drop_missing = true, .label_column = ""};
+  const ExactOptions labelled{
+      .drop_missing = true, .label_column = "", .text = TextUse::kCategories};
   accepted += ExactTable::Parse({"f", bytes}, labelled, notes).ok() ? 1 : 0;
-  accepted += ParseNumberList({"f", bytes}, {}, notes).ok() ? 1 : 0;
+  accepted += Weights::Parse({"f", bytes}, {}, notes).ok() ? 1 : 0;
   return accepted;
 }
 

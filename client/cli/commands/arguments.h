@@ -10,7 +10,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/command.h"
-#include "client/cli/input/sheet.h"
+#include "client/cli/input/grids/grid.h"
 #include "client/cli/output/progress_line.h"
 
 namespace crossjoin::cli {
@@ -39,7 +39,20 @@ inline Flag EncodingFlag(std::string& encoding) {
 }
 
 inline Flag ColumnsFlag(std::vector<std::string>& columns) {
-  return {"--columns", &columns, "Names, or numbers from 1 [every numeric column]"};
+  return {"--columns", &columns, "Names, or numbers from 1 [every column that suits]"};
+}
+
+inline Flag CategoricalFlag(std::vector<std::string>& columns) {
+  return {"--categorical", &columns,
+          "Columns whose values are categories, even if they are numbers"};
+}
+
+inline Flag NameColumnFlag(std::string& column) {
+  return {"--name-column", &column, "The column that names the rows [one that tells them apart]"};
+}
+
+inline Flag SheetFlag(std::string& sheet) {
+  return {"--sheet", &sheet, "Of an .xlsx workbook: its name, or its number from 1"};
 }
 
 inline Flag DropMissingFlag(bool& drop) {
@@ -66,6 +79,7 @@ inline FlagGroup SheetFlags(SheetOptions& options) {
             "Whether the first row names the columns [detected]",
             {"yes", "no"}},
            {"--skip-lines", &options.skip_lines, "Lines to pass over at the top"},
+           SheetFlag(options.sheet),
            EncodingFlag(options.encoding)}};
 }
 

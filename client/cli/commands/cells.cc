@@ -5,8 +5,8 @@
 
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/listing.h"
-
-#include "client/cli/input/exact_table.h"
+#include "client/cli/commands/solving.h"
+#include "client/cli/input/problems/exact_table.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/plot.h"
@@ -73,7 +73,7 @@ std::string CellsSvg(const Matrix& lines, const BigInt& cells) {
   return plot.Svg();
 }
 
-class Cells final : public Command {
+class ListCells final : public Command {
  public:
   Usage Declare() override {
     return {"cells",
@@ -95,20 +95,24 @@ class Cells final : public Command {
     CJ_ASSIGN_OR_RETURN(const ExactTable table, Load(path_, ExactTable::Parse, options_));
     v1::Space space;
     WriteDecimals(table.numbers, *space.mutable_cells()->mutable_hyperplanes());
-    if (!plot_path_.empty()) CJ_RETURN_IF_ERROR(table.Locate(Draw(session, table, space)));
+    if (!plot_path_.empty() &&
+        (table.columns.size() != 3 || table.rows.size() > kMostPlottedLines)) {
+      return Invalid("--plot draws up to ", kMostPlottedLines, " lines in the plane");
+    }
+    CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
     constexpr double kCornerSeconds = 1e-5;
-    return table.Locate(listing_.Run(session, space, {.lists = {{"-", "+"}}, .joined = true},
-                                     {.time_limit = time_limit_, .rank_seconds = kCornerSeconds}));
+    const absl::Status listed =
+        table.Locate(listing_.Run(session, space, {.lists = {{"-", "+"}}, .joined = true},
+                                  {.time_limit = time_limit_, .rank_seconds = kCornerSeconds}));
+    if (plot_path_.empty() || !(listed.ok() || IsPipeClosed(listed))) return listed;
+    return Draw(session, table, space);
   }
 
  private:
   absl::Status Draw(Session& session, const ExactTable& table, const v1::Space& space) const {
-    if (table.columns.size() != 3 || table.rows.size() > kMostPlottedLines) {
-      return Invalid("--plot draws up to ", kMostPlottedLines, " lines in the plane");
-    }
     CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
     CJ_ASSIGN_OR_RETURN(const BigInt cells, client.Count(space, Interrupted));
-    CJ_ASSIGN_OR_RETURN(const Matrix lines, table.Approximate());
+    CJ_ASSIGN_OR_RETURN(const Matrix lines, table.numbers.Nearest());
     return WriteFile(plot_path_, CellsSvg(lines, cells));
   }
 
@@ -121,6 +125,6 @@ class Cells final : public Command {
 
 }  // namespace
 
-std::unique_ptr<Command> CellsCommand() { return std::make_unique<Cells>(); }
+std::unique_ptr<Command> CellsCommand() { return std::make_unique<ListCells>(); }
 
 }  // namespace crossjoin::cli

@@ -1,51 +1,72 @@
 // crossjoin classify.
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "absl/strings/str_format.h"
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/solving.h"
-#include "client/cli/input/exact_table.h"
+#include "client/cli/input/problems/exact_table.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/plot.h"
 #include "client/cli/output/projection.h"
 #include "client/cli/output/quoting.h"
 #include "client/cli/session.h"
 #include "client/model_file.h"
+#include "kernels/optimize/classify/classify.h"
 #include "wire/model_mapping.h"
 #include "wire/space_mapping.h"
 
 namespace crossjoin::cli {
 namespace {
 
-std::string FeatureName(const ModelFile& file, uint32_t feature) {
-  return file.features[feature].empty() ? absl::StrCat("x", feature + 1)
-                                        : Printable(file.features[feature]);
-}
+class Outliner {
+ public:
+  explicit Outliner(const ModelFile& file) : file_(file) {}
 
-// The model as nested conditions, with its numbers rounded for reading.
-std::string Outline(const ModelFile& file, const classify::Model& model, uint32_t at,
-                    const std::string& indent) {
-  const classify::Node& node = model.nodes.at(at);
-  if (node.is_leaf()) return absl::StrCat(indent, Printable(file.classes.at(node.label)), "\n");
-  std::string test;
-  if (node.weights.empty()) {
-    test = absl::StrFormat("%s > %.6g", FeatureName(file, node.feature), node.threshold);
-  } else {
+  // The model as nested conditions. Each number has the digits that give back its double.
+  std::string Outline(uint32_t at = 0, const std::string& indent = "") const {
+    const classify::Node& node = model_.nodes.at(at);
+    if (node.is_leaf()) return absl::StrCat(indent, Whole(file_.classes.at(node.label)), "\n");
+    return absl::StrCat(indent, "if ", Test(node), "\n", Outline(node.above, indent + "  "), indent,
+                        "else\n", Outline(node.below, indent + "  "));
+  }
+
+  std::string InputName(size_t input) const {
+    const auto [feature, category] = inputs_.at(input);
+    const std::string& name = file_.features[feature];
+    return absl::StrCat(
+        name.empty() ? absl::StrCat("x", feature + 1) : Whole(name),
+        category ? " == " + AsJsonString(file_.categories[feature][*category]) : "");
+  }
+
+ private:
+  static std::string Whole(const std::string& text) { return Printable(text, SIZE_MAX); }
+  static std::string Signed(double value) {
+    return (std::signbit(value) ? "" : "+") + AsDecimal(value);
+  }
+
+  std::string Test(const classify::Node& node) const {
+    if (node.weights.empty()) {
+      return InputName(node.feature) +
+             (inputs_[node.feature].category ? "" : " > " + AsDecimal(node.threshold));
+    }
     const std::vector<classify::Term> terms =
-        classify::TermsUpTo(model.features, model.degree, node.weights.size()).value();
+        classify::TermsUpTo(model_.features, model_.degree, node.weights.size()).value();
+    std::string test;
     for (size_t t = 0; t < terms.size(); ++t) {
-      absl::StrAppendFormat(&test, "%+.6g", node.weights[t]);
-      for (const uint32_t feature : terms[t]) {
-        absl::StrAppend(&test, "*", FeatureName(file, feature));
+      test += Signed(node.weights[t]);
+      for (const uint32_t input : terms[t]) {
+        test += inputs_[input].category ? "*(" + InputName(input) + ")" : "*" + InputName(input);
       }
       test += ' ';
     }
-    absl::StrAppendFormat(&test, "%+.6g > 0", node.bias);
+    return test + Signed(node.bias) + " > 0";
   }
-  return absl::StrCat(indent, "if ", test, "\n", Outline(file, model, node.above, indent + "  "),
-                      indent, "else\n", Outline(file, model, node.below, indent + "  "));
-}
+
+  const ModelFile& file_;
+  const classify::Model model_ = ReadModel(file_.model);
+  const std::vector<ModelFile::Input> inputs_ = file_.Inputs();
+};
 
 class Classify final : public Command {
  public:
@@ -53,7 +74,7 @@ class Classify final : public Command {
     return {"classify",
             "Find the classifier with the fewest training errors, and prove it",
             {{"Problem",
-              {{"FILE", &path_, "CSV with features and a label"},
+              {{"FILE", &path_, "A table with features and a label"},
                {"--model", &kind_, "Its kind", {"linear", "maxout", "tree"}},
                {"--degree", &degree_, "Boundaries are polynomials of this degree [1]"},
                {"--pieces", &pieces_, "Of a maxout unit [2]"},
@@ -66,6 +87,7 @@ class Classify final : public Command {
              {"Data",
               {{"--label-column", &label_column_, "Its name, or its number from 1 [the last]"},
                ColumnsFlag(options_.columns),
+               CategoricalFlag(options_.categorical),
                DropMissingFlag(options_.drop_missing)}},
              SheetFlags(options_.sheet),
              solving_.Flags(),
@@ -85,9 +107,11 @@ class Classify final : public Command {
     }
     if (degree_ == 0) return Invalid("--degree must be at least 1");
     options_.label_column = label_column_;
+    if (kind_ == "tree" && !HyperplaneRules()) options_.text = TextUse::kCategories;
+    if (!options_.drop_missing) options_.sheet.most_rows = classify::kMaxRows;
     CJ_ASSIGN_OR_RETURN(const ExactTable table, Load(path_, ExactTable::Parse, options_));
-    if (!plot_path_.empty() && table.columns.size() != 2) {
-      return Invalid("--plot needs two features; choose them with --columns");
+    if (!plot_path_.empty() && table.numbers.columns != 2) {
+      return Invalid("--plot needs two features that are numbers; choose them with --columns");
     }
     CJ_RETURN_IF_ERROR(CheckWritable(model_path_));
     CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
@@ -97,6 +121,8 @@ class Classify final : public Command {
   }
 
  private:
+  bool HyperplaneRules() const { return rules_.empty() ? degree_ > 1 : rules_ == "hyperplane"; }
+
   v1::Problem State(const ExactTable& table) const {
     v1::Problem problem;
     v1::Classification& message = *problem.mutable_classification();
@@ -109,14 +135,15 @@ class Classify final : public Command {
     message.set_pieces(pieces_.value_or(2));
     if (splits_) message.set_splits(*splits_);
     if (depth_ || !splits_) message.set_depth(depth_.value_or(2));
-    message.set_hyperplane_rules(rules_.empty() ? degree_ > 1 : rules_ == "hyperplane");
+    message.set_hyperplane_rules(HyperplaneRules());
     return problem;
   }
 
   absl::Status Draw(const ExactTable& table, const ModelFile& file,
                     const std::string& title) const {
-    CJ_ASSIGN_OR_RETURN(const Matrix points, table.Approximate());
-    const Projection flat = Project(points, file.features);
+    CJ_ASSIGN_OR_RETURN(const Matrix points, table.numbers.Nearest());
+    const Outliner names(file);
+    const Projection flat = Project(points, {names.InputName(0), names.InputName(1)});
     Plot plot(
         {title, flat.x.label, flat.y.label, Extent::Of(flat.x.values), Extent::Of(flat.y.values)});
     plot.Regions([&](const Matrix& grid) { return ReadModel(file.model).Predict(grid).value(); });
@@ -128,7 +155,7 @@ class Classify final : public Command {
   }
 
   absl::Status Present(const ExactTable& table, const v1::Result& result) const {
-    ModelFile file{result.solution().model()};
+    ModelFile file{.model = result.solution().model(), .categories = table.categories};
     for (const size_t column : table.columns) file.features.push_back(table.sheet->name(column));
     for (const std::string& label : table.classes) {
       file.classes.push_back(table.numeric_classes ? label : AsJsonString(label));
@@ -136,16 +163,21 @@ class Classify final : public Command {
     const auto errors = static_cast<int64_t>(result.objective());
     const std::string title = absl::StrCat(kind_, " model: ", errors, " errors in ",
                                            table.rows.size(), " rows, ", Verdict(result));
-    if (!model_path_.empty()) CJ_RETURN_IF_ERROR(WriteFile(model_path_, file.ToJson() + "\n"));
-    if (!plot_path_.empty()) CJ_RETURN_IF_ERROR(Draw(table, file, title));
-    if (!solving_.json()) {
-      return Print(title + "\n\n" + Outline(file, ReadModel(file.model), 0, ""));
-    }
-    return PrintJson({{"status", StatusName(result)},
-                      {"errors", errors},
-                      {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
-                      {"model", Json::parse(file.ToJson())},
-                      {"seconds", result.seconds()}});
+    const auto print = [&] {
+      if (!solving_.json()) return Print(title + "\n\n" + Outliner(file).Outline());
+      return PrintJson({{"status", StatusName(result)},
+                        {"errors", errors},
+                        {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
+                        {"model", Json::parse(file.ToJson())},
+                        {"seconds", result.seconds()}});
+    };
+    return solving_.Deliver(
+        {print,
+         [&] {
+           return model_path_.empty() ? absl::OkStatus()
+                                      : WriteFile(model_path_, file.ToJson() + "\n");
+         },
+         [&] { return plot_path_.empty() ? absl::OkStatus() : Draw(table, file, title); }});
   }
 
   std::string path_;

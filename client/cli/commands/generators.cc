@@ -5,10 +5,14 @@
 
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/listing.h"
-#include "client/cli/input/exact_table.h"
+#include "client/cli/input/problems/weights.h"
 
 namespace crossjoin::cli {
 namespace {
+
+FlagGroup ItemFileFlags(SheetOptions& options) {
+  return {"Reading items", {SheetFlag(options.sheet), EncodingFlag(options.encoding)}};
+}
 
 // The flags of a space that draws K of N items.
 class DrawFlags {
@@ -19,12 +23,11 @@ class DrawFlags {
     return {{"-n", &n_, "The number of items"},
             {"--items", &items_, "Instead of -n: a file with one item a line"},
             {"-k", &k_, "The size of a row; or A..B for every size from A to B"},
-            {"--order", &order_, "Of the rows", orders},
-            EncodingFlag(encoding_)};
+            {"--order", &order_, "Of the rows", orders}};
   }
 
   template <typename Message>
-  absl::Status Fill(Message& message, RowFormat::Layout& layout,
+  absl::Status Fill(Message& message, RowFormat::Layout& layout, const SheetOptions& reading,
                     std::optional<uint64_t> implied_n = {}) const {
     static const std::map<std::string, v1::Order> kOrders = {
         {"lex", v1::ORDER_LEX},
@@ -37,7 +40,7 @@ class DrawFlags {
     }
     CJ_ASSIGN_OR_RETURN(const SizeRange sizes, ParseSizes(k_));
     if (!items_.empty()) {
-      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, encoding_));
+      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, reading));
     }
     message.set_n(!items_.empty() ? layout.lists[0].size() : n_.has_value() ? *n_ : *implied_n);
     message.set_k(sizes.first);
@@ -46,14 +49,11 @@ class DrawFlags {
     return absl::OkStatus();
   }
 
-  const std::string& encoding() const { return encoding_; }
-
  private:
   std::optional<uint64_t> n_;
   std::string items_;
   std::string k_;
   std::string order_;
-  std::string encoding_;
 };
 
 class SelectionCommand final : public Command {
@@ -65,15 +65,19 @@ class SelectionCommand final : public Command {
                                        : draw_.Flags({"lex", "colex", "revolving-door", "split"});
     flags.push_back({"--repeat", &repeat_, "An item may be drawn more than once"});
     flags.push_back({"--distinct", &distinct_, "With --items: equal items are interchangeable"});
+    FlagGroup reading = ItemFileFlags(reading_.sheet);
     if (!ordered_) {
       flags.insert(
           flags.end(),
-          {{"--weights", &weights_, "A file with a number for each item, one a line"},
+          {{"--weights", &weights_, "A file with a number for each item: one a line, or a table"},
+           {"--weight-column", &reading_.column,
+            "Its column of weights [the only one with amounts]"},
+           {"--name-column", &reading_.name_column, "Print rows by this column of it"},
            {"--min-sum", &min_sum_, "Keep the rows whose weights add up to at least this"},
-           {"--max-sum", &max_sum_, "And to at most this"},
-           {"--decimal", &decimal_, "The weights' decimal mark [detected]", {"point", "comma"}}});
+           {"--max-sum", &max_sum_, "And to at most this"}});
+      reading = SheetFlags(reading_.sheet);
     }
-    Usage usage{.groups = {{"Space", flags}, listing_.Ranges(), listing_.Output()}};
+    Usage usage{.groups = {{"Space", flags}, reading, listing_.Ranges(), listing_.Output()}};
     if (ordered_) {
       usage.name = "permutations";
       usage.summary = "List the ways to arrange K of N items";
@@ -95,19 +99,7 @@ class SelectionCommand final : public Command {
     v1::Selection& selection =
         ordered_ ? *space.mutable_permutations() : *space.mutable_combinations();
     RowFormat::Layout layout;
-    std::vector<std::string> weights;
-    if (weights_.empty()) {
-      if (min_sum_ || max_sum_) return Invalid("--min-sum and --max-sum go with --weights");
-      CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout));
-    } else {
-      CJ_ASSIGN_OR_RETURN(weights,
-                          Load(weights_, ParseNumberList,
-                               SheetOptions{.encoding = draw_.encoding(), .decimal = decimal_}));
-      CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, weights.size()));
-      if (weights.size() != selection.n()) {
-        return Invalid(weights_, " has ", weights.size(), " weights for ", selection.n(), " items");
-      }
-    }
+    CJ_ASSIGN_OR_RETURN(std::vector<std::string> weights, ReadItems(selection, layout));
     selection.set_repeat(repeat_);
     if (distinct_) {
       if (layout.lists.empty()) return Invalid("--distinct goes with --items");
@@ -125,6 +117,30 @@ class SelectionCommand final : public Command {
   }
 
  private:
+  // Returns their weights, if they have any.
+  absl::StatusOr<std::vector<std::string>> ReadItems(v1::Selection& selection,
+                                                     RowFormat::Layout& layout) const {
+    if (weights_.empty()) {
+      if (min_sum_ || max_sum_ || !reading_.column.empty() || !reading_.name_column.empty()) {
+        return Invalid(
+            "--min-sum and --max-sum go with --weights, as do --weight-column and --name-column");
+      }
+      CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, reading_.sheet));
+      return std::vector<std::string>();
+    }
+    CJ_ASSIGN_OR_RETURN(Weights weights, Load(weights_, Weights::Parse, reading_));
+    const size_t count = weights.amounts.size();
+    CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, {.encoding = reading_.sheet.encoding}, count));
+    if (count != selection.n()) {
+      return Invalid(weights_, " has ", count, " weights for ", selection.n(), " items");
+    }
+    if (!weights.names.empty()) {
+      if (!layout.lists.empty()) return Invalid("give either --items or --name-column");
+      layout.lists.push_back(std::move(weights.names));
+    }
+    return std::move(weights.amounts);
+  }
+
   // Keeps the weight of the first of equal items.
   static absl::Status MergeWeights(const Items& items, std::vector<std::string>& weights) {
     std::map<std::string, std::string> seen;
@@ -143,7 +159,7 @@ class SelectionCommand final : public Command {
   std::string weights_;
   std::optional<std::string> min_sum_;
   std::optional<std::string> max_sum_;
-  std::string decimal_;
+  WeightOptions reading_;
   DrawFlags draw_;
   bool repeat_ = false;
   bool distinct_ = false;
@@ -159,8 +175,8 @@ class Product final : public Command {
               {{"-n", &lengths_, "The length of each list, such as 2,3,4"},
                {"--items", &files_, "Instead of -n: a file for each list, with one item a line"},
                {"-k", &times_, "Use the lists this many times over [1]"},
-               {"--distinct", &distinct_, "With --items: equal items count once"},
-               EncodingFlag(encoding_)}},
+               {"--distinct", &distinct_, "With --items: equal items count once"}}},
+             ItemFileFlags(reading_),
              listing_.Ranges(),
              listing_.Output()},
             R"(  crossjoin product -n 2,3,4
@@ -177,7 +193,7 @@ class Product final : public Command {
       }
     }
     for (const std::string& path : files_) {
-      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(path, ParseItems, encoding_));
+      CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(path, ParseItems, reading_));
       if (distinct_) MergeEqualItems(layout.lists.back());
       lengths.push_back(layout.lists.back().size());
     }
@@ -195,7 +211,7 @@ class Product final : public Command {
   std::vector<std::string> files_;
   uint32_t times_ = 1;
   bool distinct_ = false;
-  std::string encoding_;
+  SheetOptions reading_;
   ListingFlags listing_;
 };
 
@@ -211,7 +227,7 @@ class Nested final : public Command {
                   {"--ranks", &ranks_, "Print each object as its number in staged order"}});
     return {"nested",
             "List the ways to draw K objects that each draw D of N items",
-            {{"Space", flags}, listing_.Ranges(), listing_.Output()},
+            {{"Space", flags}, ItemFileFlags(reading_), listing_.Ranges(), listing_.Output()},
             R"(  crossjoin nested -n 5 -k 3 -d 2
   crossjoin nested -n 10000 -k 2 -d 3 --ranks --limit 10)"};
   }
@@ -220,7 +236,7 @@ class Nested final : public Command {
     v1::Space space;
     v1::Nested& nested = *space.mutable_nested();
     RowFormat::Layout layout{.nested = !ranks_};
-    CJ_RETURN_IF_ERROR(draw_.Fill(nested, layout));
+    CJ_RETURN_IF_ERROR(draw_.Fill(nested, layout, reading_));
     if (sizes_.empty()) return Invalid("-d is required");
     for (const std::string& size : sizes_) {
       if (!absl::SimpleAtoi(size, nested.mutable_d()->Add())) {
@@ -237,6 +253,7 @@ class Nested final : public Command {
 
  private:
   DrawFlags draw_;
+  SheetOptions reading_;
   std::vector<std::string> sizes_;
   std::string outer_ = "combinations";
   std::string inner_ = "combinations";

@@ -4,34 +4,47 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/solving.h"
-#include "client/cli/input/columns.h"
-#include "client/cli/input/knapsack_file.h"
-#include "client/cli/input/points.h"
+#include "client/cli/input/points/points.h"
+#include "client/cli/input/problems/knapsack_file.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/session.h"
 
 namespace crossjoin::cli {
 namespace {
 
+// By name, with the row where a name is not that item's alone.
+std::string ListItems(const KnapsackFile& file, const std::vector<size_t>& rows) {
+  if (!file.name_column.has_value()) return absl::StrJoin(rows, ", ");
+  const auto name = [&](size_t row) { return Printable(file.sheet->cell(row, *file.name_column)); };
+  absl::flat_hash_map<std::string, size_t> bearers = {{"", 1}};
+  for (const size_t row : file.rows) ++bearers[name(row)];
+  return absl::StrJoin(rows, ", ", [&](std::string* out, size_t row) {
+    *out += name(row);
+    if (bearers[name(row)] > 1) absl::StrAppend(out, " (row ", row, ")");
+  });
+}
+
 class Knapsack final : public Command {
  public:
   Usage Declare() override {
-    return {
-        "knapsack",
-        "Choose the items of greatest value that fit a capacity, and prove it",
-        {{"Problem",
-          {{"FILE", &path_,
-            R"(CSV with value and weight columns; or "items capacity" and then "value weight" lines)"},
-           {"--capacity", &capacity_, "The most weight, if the file does not say"},
-           {"--exactly", &exactly_, "Choose this many items"},
-           {"--at-most", &at_most_, "Choose no more than this many"}}},
-         {"Data",
-          {{"--value-column", &options_.value_column, "Its name, or its number from 1"},
-           {"--weight-column", &options_.weight_column, "Its name, or its number from 1"},
-           DropMissingFlag(options_.drop_missing)}},
-         SheetFlags(options_.sheet),
-         solving_.Flags()},
-        R"(  crossjoin knapsack items.csv --capacity 12.5
+    return {"knapsack",
+            "Choose the items of greatest value that fit a capacity, and prove it",
+            {{"Problem",
+              {{"FILE", &path_,
+                "A table with value and weight columns, or an instance of a public collection"},
+               {"--capacity", &capacity_, "The most weight, if the file does not say"},
+               {"--exactly", &exactly_, "Choose this many items"},
+               {"--at-most", &at_most_, "Choose no more than this many"}}},
+             {"Data",
+              {{"--value-column", &options_.value_column, "Its name, or its number from 1"},
+               {"--weight-column", &options_.weight_column, "Its name, or its number from 1"},
+               NameColumnFlag(options_.name_column),
+               {"--instance", &options_.instance,
+                "In a file of several: its name, or its number from 1"},
+               DropMissingFlag(options_.drop_missing)}},
+             SheetFlags(options_.sheet),
+             solving_.Flags()},
+            R"(  crossjoin knapsack items.csv --capacity 12.5
   crossjoin knapsack items.csv --capacity 100 --exactly 4 --json)"};
   }
 
@@ -50,34 +63,32 @@ class Knapsack final : public Command {
     if (exactly_ || at_most_) message.set_max_items(exactly_ ? *exactly_ : *at_most_);
     const absl::StatusOr<v1::Result> result = solving_.Solve(session, std::move(problem), "value");
     CJ_RETURN_IF_ERROR(LocateRow(result.status(), path_, file.rows, file.sheet));
-    return Present(file, *result);
+    return solving_.Deliver({[&] { return Present(file, *result); }});
   }
 
  private:
   absl::Status Present(const KnapsackFile& file, const v1::Result& result) const {
     const v1::Packing& packing = result.solution().packing();
     const bool found = result.has_solution();
-    const std::optional<size_t> name_column =
-        file.sheet.has_value() ? NameColumn(*file.sheet) : std::nullopt;
     std::vector<size_t> rows;
     std::vector<std::string> names;
     for (const uint32_t item : packing.items()) {
       rows.push_back(file.rows.at(item));
-      names.push_back(name_column ? Printable(file.sheet->cell(rows.back(), *name_column))
-                                  : absl::StrCat(rows.back()));
+      if (file.name_column) names.emplace_back(file.sheet->cell(rows.back(), *file.name_column));
     }
     if (solving_.json()) {
       // Written as text, since a double would round the exact totals.
-      const Json rest = {
-          {"upper_bound", result.bound()}, {"items", rows}, {"seconds", result.seconds()}};
+      Json rest = {{"upper_bound", result.bound()}, {"items", rows}};
+      if (file.name_column) rest["names"] = names;
+      rest["seconds"] = result.seconds();
       return Print(absl::StrCat(
           R"({"status":")", StatusName(result), R"(","value":)", found ? packing.value() : "null",
           R"(,"weight":)", found ? packing.weight() : "null", ",", rest.dump().substr(1), "\n"));
     }
     if (!found) return Print(absl::StrCat("no choice of items fits, ", Verdict(result), "\n"));
     return Print(absl::StrCat("value ", packing.value(), ", weight ", packing.weight(), ", ",
-                              Verdict(result), "\n", rows.size(),
-                              " items: ", absl::StrJoin(names, ", "), "\n"));
+                              Verdict(result), "\n", rows.size(), " items: ", ListItems(file, rows),
+                              "\n"));
   }
 
   std::string path_;

@@ -67,7 +67,7 @@ FlagGroup SolvingFlags::Flags() {
 }
 
 absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem problem,
-                                               const char* objective) const {
+                                               const char* objective) {
   v1::SolveRequest request;
   *request.mutable_problem() = std::move(problem);
   if (time_limit_.has_value()) request.set_time_limit_seconds(*time_limit_);
@@ -78,7 +78,11 @@ absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem pro
                    .cancel = [] { return Interrupts() > 1; }};
   if (has_checkpoint()) {
     CJ_RETURN_IF_ERROR(CheckWritable(checkpoint_));
-    hooks.checkpoint = [&](const std::string& bytes) { return WriteFile(checkpoint_, bytes); };
+    hooks.checkpoint = [&](const std::string& bytes) {
+      const bool was_saved = std::exchange(saved_, WriteFile(checkpoint_, bytes)).ok();
+      if (was_saved && !saved_.ok()) Tell(absl::StrCat(saved_.message(), "; the solve goes on"));
+      return absl::OkStatus();
+    };
     if (std::error_code ignored; std::filesystem::exists(checkpoint_, ignored)) {
       CJ_ASSIGN_OR_RETURN(const InputFile saved, InputFile::Read(checkpoint_));
       if (saved.bytes.empty()) {
@@ -89,11 +93,24 @@ absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem pro
     }
   }
   CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
+  CatchTermination();
   absl::StatusOr<v1::Result> result = client.Solve(std::move(request), hooks);
   if (absl::StartsWith(result.status().message(), "the checkpoint")) {
     return Invalid(checkpoint_, ": ", result.status().message(), "; remove it to start afresh");
   }
   return result;
+}
+
+absl::Status SolvingFlags::Deliver(
+    std::initializer_list<std::function<absl::Status()>> steps) const {
+  absl::Status first;
+  for (const auto& step : steps) {
+    const absl::Status status = step();
+    if (IsPipeClosed(status)) continue;
+    if (!first.ok() && !status.ok()) Tell(std::string(status.message()));
+    first.Update(status);
+  }
+  return first.ok() ? saved_ : first;
 }
 
 std::string StatusName(const v1::Result& result) {
@@ -116,7 +133,8 @@ absl::Status CheckWritable(const std::string& path) {
   if (std::error_code ignored; path.empty() || std::filesystem::is_fifo(path, ignored)) {
     return absl::OkStatus();
   }
-  return OutputFile::Open(path).status();
+  const absl::Status status = OutputFile::Open(path).status();
+  return absl::IsResourceExhausted(status) ? absl::OkStatus() : status;
 }
 
 }  // namespace crossjoin::cli

@@ -12,7 +12,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "client/cli/input/text_file.h"
+#include "client/cli/input/bytes/text.h"
 #include "client/cli/interrupt.h"
 
 namespace crossjoin::cli {
@@ -39,7 +39,10 @@ absl::StatusOr<OutputFile> OutputFile::Open(const std::string& path, bool resume
         resume && !fs::exists(partial, ignored) && fs::exists(path, ignored) ? file.path_ : partial;
     file.descriptor_ = open(file.partial_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
   }
-  if (file.descriptor_ < 0) return Invalid(file.Failure("open").message());
+  if (file.descriptor_ < 0) {
+    const absl::Status failure = file.Failure("open");
+    return absl::IsResourceExhausted(failure) ? failure : Invalid(failure.message());
+  }
   if (file.partial_.empty()) return file;
 
   if (flock(file.descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -72,8 +75,10 @@ OutputFile::~OutputFile() {
 
 absl::Status OutputFile::Failure(const char* action) const {
   if (errno == EPIPE) return PipeClosed();
-  return absl::InternalError(
-      absl::StrCat("cannot ", action, " ", Printable(path_, 500), ": ", std::strerror(errno)));
+  const int error = errno;
+  return {error == ENOSPC || error == EDQUOT ? absl::StatusCode::kResourceExhausted
+                                             : absl::StatusCode::kInternal,
+          absl::StrCat("cannot ", action, " ", Printable(path_, 500), ": ", std::strerror(error))};
 }
 
 absl::Status OutputFile::Mismatch() const {
@@ -125,8 +130,10 @@ absl::Status OutputFile::Commit() {
 
 absl::Status WriteFile(const std::string& path, absl::string_view bytes) {
   CJ_ASSIGN_OR_RETURN(OutputFile file, OutputFile::Open(path));
-  CJ_RETURN_IF_ERROR(file.Write(bytes));
-  return file.Commit();
+  absl::Status status = file.Write(bytes);
+  if (status.ok()) status = file.Commit();
+  if (!file.partial_path().empty()) unlink(file.partial_path().c_str());
+  return status;
 }
 
 }  // namespace crossjoin::cli

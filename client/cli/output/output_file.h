@@ -56,6 +56,7 @@ class OutputFile {
   uint64_t existing_ = 0;
 };
 
+// Leaves nothing behind if it fails.
 absl::Status WriteFile(const std::string& path, absl::string_view bytes);
 
 inline absl::Status Print(absl::string_view text) { return WriteFile("", text); }

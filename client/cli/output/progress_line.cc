@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "absl/strings/str_format.h"
-#include "client/cli/input/text_file.h"
+#include "client/cli/input/bytes/text.h"
 
 namespace crossjoin::cli {
 

@@ -6,8 +6,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
-#include "client/cli/input/numerals.h"
-#include "client/cli/input/text_file.h"
+#include "client/cli/input/bytes/file.h"
+#include "client/cli/input/cells/numerals.h"
 #include "nlohmann/json.hpp"
 
 namespace crossjoin::cli {

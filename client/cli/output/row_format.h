@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
-#include "client/cli/input/items.h"
+#include "client/cli/input/problems/items.h"
 #include "kernels/generate/block_filler.h"
 
 namespace crossjoin::cli {

@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,12 +23,14 @@ from sklearn.utils.validation import (
     _check_sample_weight,
     check_is_fitted,
     check_non_negative,
+    check_X_y,
     validate_data,
 )
 
 from crossjoin import _native
 from crossjoin._numbers import enum_name
 from crossjoin._solvers import Fields, Progress, Runner, Watcher, kmedoids, metric_field, solve
+from crossjoin._tables import MIXED_METRICS, Coding, Column, has_text
 
 _Self = TypeVar("_Self", bound="_Classifier")
 
@@ -37,6 +40,7 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
 
     `metric` is any of crossjoin's, or a callable. `method` is "auto" or "exhaustive"; "alternate"
     and "pam" mean "auto". `init`, `max_iter` and `random_state` are accepted and have no effect.
+    Under "gower" and "hamming", columns of text hold categories, as do those in `categorical`.
     Besides the usual attributes, fit sets `lower_bound_` and `status_`.
     """
 
@@ -53,6 +57,7 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
         init: Any = None,
         max_iter: int | None = None,
         random_state: Any = None,
+        categorical: Sequence[Column] = (),
     ) -> None:
         self.n_clusters = n_clusters
         self.metric = metric
@@ -64,16 +69,27 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
         self.init = init
         self.max_iter = max_iter
         self.random_state = random_state
+        self.categorical = categorical
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        tags.input_tags.allow_nan = self.metric == "gower"
         return tags
+
+    def _points(self, X: ArrayLike, fitting: bool) -> Any:
+        if self.metric not in MIXED_METRICS:
+            return validate_data(self, X, dtype=np.float64, order="C", reset=fitting)
+        validate_data(self, X, skip_check_array=True, reset=fitting)
+        if fitting:
+            self._coding = Coding.of(X, self.categorical)
+        return self._coding.learn(X) if fitting else self._coding.apply(X)
 
     def fit(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
     ) -> "KMedoids":
-        points = validate_data(self, X, dtype=np.float64, order="C")
+        points = self._points(X, fitting=True)
+        gower = self.metric == "gower"
         if self.metric == "precomputed":
             check_non_negative(points, "KMedoids")
         elif len(points) < self.n_clusters:
@@ -85,6 +101,7 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
             metric="precomputed" if custom else self.metric,
             method="auto" if self.method in ("alternate", "pam") else self.method,
             weights=None if sample_weight is None else _check_sample_weight(sample_weight, points),
+            categorical=self._coding.categories if gower else (),
             time_limit=self.time_limit,
             gap=self.gap,
             progress=self.progress,
@@ -92,6 +109,17 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
         )
         self.medoid_indices_ = found.medoids
         self.cluster_centers_ = None if self.metric == "precomputed" else points[found.medoids]
+        self._columns: Fields = {}
+        if self.metric in MIXED_METRICS:
+            self._centers = points[found.medoids]
+            if self._coding.categories:
+                self.cluster_centers_ = np.asarray(X, dtype=object)[found.medoids]
+        if gower:
+            ranges = np.fmax.reduce(points) - np.fmin.reduce(points)
+            self._columns = {
+                "categorical": list(self._coding.categories),
+                "ranges": np.nan_to_num(ranges),
+            }
         self.labels_ = found.labels
         self.inertia_ = found.cost
         self.lower_bound_ = found.lower_bound
@@ -102,11 +130,14 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
 
     def _distances(self, X: ArrayLike) -> Any:
         check_is_fitted(self)
-        points = validate_data(self, X, dtype=np.float64, order="C", reset=False)
+        points = self._points(X, fitting=False)
         if self.cluster_centers_ is None:
             return points[:, self.medoid_indices_]
         if callable(self.metric):
             return pairwise_distances(points, self.cluster_centers_, metric=self.metric)
+        if self.metric in MIXED_METRICS:
+            fields = metric_field(self.metric) | self._columns
+            return _native.distances(self._centers, points, fields)
         return _native.distances(self.cluster_centers_, points, metric_field(self.metric))
 
     def transform(self, X: ArrayLike) -> NDArray[np.float64]:
@@ -125,6 +156,7 @@ class _Classifier(ClassifierMixin, BaseEstimator):
     time_limit: float | None
     progress: Watcher
     server: Runner
+    _coding: Coding | None = None  # if some features are text
 
     def _settings(self) -> Fields:
         raise NotImplementedError
@@ -143,7 +175,12 @@ class _Classifier(ClassifierMixin, BaseEstimator):
             )
 
     def fit(self: _Self, X: ArrayLike, y: ArrayLike) -> _Self:
-        points, targets = validate_data(self, X, y, dtype=np.float64, order="C")
+        self._coding = Coding.of(X) if isinstance(self, TreeClassifier) and has_text(X) else None
+        if self._coding is None:
+            points, targets = validate_data(self, X, y, dtype=np.float64, order="C")
+        else:
+            validate_data(self, X, skip_check_array=True)
+            points, targets = check_X_y(self._coding.indicators(X, learn=True), y, order="C")
         check_classification_targets(targets)
         self.classes_, labels = np.unique(targets, return_inverse=True)
         if len(self.classes_) > 2 and not isinstance(self, TreeClassifier):
@@ -170,7 +207,11 @@ class _Classifier(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         check_is_fitted(self)
-        points = validate_data(self, X, dtype=np.float64, order="C", reset=False)
+        if self._coding is None:
+            points = validate_data(self, X, dtype=np.float64, order="C", reset=False)
+        else:
+            validate_data(self, X, skip_check_array=True, reset=False)
+            points = self._coding.indicators(X)
         return np.asarray(self.classes_[_native.predict(self.model_, points)])
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -178,7 +219,10 @@ class _Classifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         names = list(getattr(self, "feature_names_in_", [""] * self.n_features_in_))
         text = _native.model_to_json(
-            self.model_, names, [json.dumps(label) for label in self.classes_.tolist()]
+            self.model_,
+            names,
+            [json.dumps(label) for label in self.classes_.tolist()],
+            [] if self._coding is None else self._coding.listed(),
         )
         with tempfile.TemporaryDirectory(dir=Path(path).parent) as folder:
             partial = Path(folder, "model")
@@ -240,6 +284,7 @@ class TreeClassifier(_Classifier):
     """The tree with the fewest errors, over "axis" or "hyperplane" rules.
 
     It has at most `max_depth` levels and `max_splits` tests; with neither, its depth is 2.
+    A feature of text is tested for equality with one of its values.
     """
 
     def __init__(
@@ -276,12 +321,15 @@ def load_model(
     path: str | os.PathLike[str],
 ) -> LinearClassifier | MaxoutClassifier | TreeClassifier:
     """A classifier that predicts as the saved one did."""
-    model, names, classes = _native.model_from_json(Path(path).read_text(encoding="utf-8-sig"))
+    model, names, classes, categories = _native.model_from_json(
+        Path(path).read_text(encoding="utf-8-sig")
+    )
     kinds = {"MODEL_KIND_LINEAR": LinearClassifier, "MODEL_KIND_MAXOUT": MaxoutClassifier}
     loaded: LinearClassifier | MaxoutClassifier | TreeClassifier = kinds.get(
         model["kind"], TreeClassifier
     )(degree=model["degree"])
     loaded.model_ = model
+    loaded._coding = Coding.from_listed(categories) if categories else None
     loaded.classes_ = np.array([json.loads(label) for label in classes])
     loaded.n_features_in_ = len(names)
     if all(names):

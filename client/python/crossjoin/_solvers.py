@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from crossjoin._numbers import Number, enum_name, to_decimal
 from crossjoin._servers import Server, connect
+from crossjoin._tables import MIXED_METRICS, Coding, Column, in_order_of
 
 Fields = dict[str, Any]
 
@@ -23,10 +24,16 @@ _METRICS = (
     "sqeuclidean",
     "euclidean",
     "euclidean-floor",
+    "euclidean-round",
+    "euclidean-ceiling",
     "manhattan",
     "chebyshev",
     "cosine",
+    "correlation",
     "haversine",
+    "gower",
+    "hamming",
+    "jaccard",
     "precomputed",
 )
 _METRIC_ALIASES = {"l1": "manhattan", "cityblock": "manhattan", "l2": "euclidean"}
@@ -111,7 +118,8 @@ class Clustering:
 
 
 def _matrix(data: ArrayLike, name: str) -> Fields:
-    values = np.ascontiguousarray(data, dtype=np.float64)
+    dense = data.toarray() if hasattr(data, "toarray") else data
+    values = np.ascontiguousarray(dense, dtype=np.float64)
     if values.ndim != 2:
         raise ValueError(f"{name} must have two dimensions, not {values.ndim}")
     return {"columns": values.shape[1], "values": values}
@@ -141,6 +149,7 @@ def kmedoids(
     weights: ArrayLike | None = None,
     include: Iterable[int] = (),
     candidates: ArrayLike | None = None,
+    categorical: Iterable[Column] = (),
     silhouette: bool = False,
     time_limit: float | None = None,
     gap: float = 0,
@@ -152,11 +161,22 @@ def kmedoids(
     With the metric "precomputed", data[i, j] is the cost of serving point i from candidate j. It
     cannot if that is infinite, or is not stored in a SciPy sparse matrix. The status is
     "infeasible", with no medoids, if no k candidates reach every point.
-    `method` is "auto", which bounds the search, or "exhaustive".
+    With "gower" or "hamming", the data may be a DataFrame or rows with text. Columns of text hold
+    categories, as do those that `categorical` names or numbers. "gower" takes None and NaN as
+    missing. `method` is "auto", which bounds the search, or "exhaustive".
     """
     enum_name("method", method, ("auto", "exhaustive"))
+    candidates = in_order_of(getattr(data, "columns", None), candidates)
+    coding = None
+    if metric in MIXED_METRICS:
+        coding = Coding.of(data, categorical)
+        data = coding.learn(data)
+        candidates = None if candidates is None else coding.learn(candidates)
+    elif list(categorical):
+        raise ValueError('categorical goes with the metric "gower" or "hamming"')
     problem = {
         **_costs(data, metric),
+        "categorical": list(coding.categories) if coding and metric == "gower" else None,
         "candidates": None if candidates is None else _matrix(candidates, "the candidates"),
         "k": k,
         "weights": None if weights is None else np.ascontiguousarray(weights, dtype=np.float64),

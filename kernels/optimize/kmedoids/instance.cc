@@ -13,10 +13,6 @@ constexpr double kExactIntegers = 0x1p52;
 
 }  // namespace
 
-bool Instance::IsRequired(uint32_t id) const {
-  return std::binary_search(required.begin(), required.end(), id);
-}
-
 double Instance::CostOf(absl::Span<const uint32_t> medoids) const {
   double cost = costs.CostOf(medoids);
   for (const uint32_t id : medoids) cost += opening(id);
@@ -36,13 +32,19 @@ absl::Status Instance::Check(const Incumbent& incumbent) const {
 
 double Instance::ClosingBound(double best_cost) const {
   if (tolerance > 0) return std::min(ceiling, best_cost - tolerance);
-  if (integer_costs && best_cost < kExactIntegers) return std::nextafter(best_cost - 1, kInfinity);
+  if (cost_step == 1 && best_cost < kExactIntegers) return std::nextafter(best_cost - 1, kInfinity);
   // The rest of the tolerance covers the rounding of the costs themselves.
-  return std::min(ceiling, best_cost * (1 - 0.75 * kTolerance));
+  return std::min(
+      {ceiling, best_cost * (1 - 0.75 * kTolerance), best_cost * (1 + kTolerance) - cost_step});
 }
 
 double Ledger::Tighten(double bound) const {
-  return instance.integer_costs && best.cost < kExactIntegers ? std::ceil(bound) : bound;
+  const double step = instance.cost_step;
+  if (step == 0 || !(best.cost < kExactIntegers)) return bound;
+  if (step == 1) return std::ceil(bound);
+  constexpr double kShade =
+      1 - 0.25 * kTolerance;  // costs are only near to multiples of a fraction
+  return std::max(bound, std::ceil(bound * kShade / step) * step * kShade);
 }
 
 bool Ledger::Discard(double bound) {

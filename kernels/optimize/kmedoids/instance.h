@@ -29,11 +29,11 @@ struct Instance {
   absl::Span<const uint32_t> required{};  // ascending
   absl::Span<const double> openings{};    // of each candidate; empty for none
   double ceiling = kInfinity;             // a set that costs this much is no solution
-  bool integer_costs = false;
+  double cost_step = 0;  // every cost is a multiple of this; 0 if there is no such number
   double tolerance = 0;  // absolute; 0 for that of Method::kBounded
 
   double opening(uint32_t id) const { return openings.empty() ? 0 : openings[id]; }
-  bool IsRequired(uint32_t id) const;
+  bool IsRequired(uint32_t id) const { return PositionIn(required, id) != kNobody; }
   size_t WidestTile() const { return settings.ascent.WidestTile(costs.points()); }
 
   // `medoids` ascend.
@@ -60,7 +60,7 @@ struct Ledger {
   bool spent() const { return work >= static_cast<double>(budget); }
   double closing_bound() const { return instance.ClosingBound(best.cost); }
 
-  // Rounds a bound up where costs are integers.
+  // Rounds a bound up to a multiple of the cost step.
   double Tighten(double bound) const;
 
   // Whether sets of at least this cost can go; if so, accounts for them.

@@ -18,6 +18,7 @@ constexpr double kMaxCost = 1e290;
 absl::Status CheckPoint(absl::Span<const double> point, Metric metric, size_t row) {
   for (const double value : point) {
     if (metric == Metric::kPrecomputed && value == kInfinity) continue;
+    if (metric == Metric::kGower && std::isnan(value)) continue;
     if (!std::isfinite(value)) return InvalidRow(row, value, " is not a finite number");
     if (metric == Metric::kPrecomputed && value < 0) {
       return InvalidRow(row, "the cost ", value, " is negative");
@@ -31,16 +32,25 @@ absl::Status CheckPoint(absl::Span<const double> point, Metric metric, size_t ro
       std::all_of(point.begin(), point.end(), [](double value) { return value == 0; })) {
     return InvalidRow(row, "a point of zeros has no direction, so it has no cosine distance");
   }
+  if (metric == Metric::kCorrelation &&
+      std::all_of(point.begin(), point.end(), [&](double value) { return value == point[0]; })) {
+    return InvalidRow(row, "its values are all equal, so it has no correlation");
+  }
+  if (metric == Metric::kGower &&
+      std::all_of(point.begin(), point.end(), [](double value) { return std::isnan(value); })) {
+    return InvalidRow(row, "all its values are missing");
+  }
   return absl::OkStatus();
 }
 
 // No distance that the point takes part in, as the larger of two, exceeds this.
 double Reach(absl::Span<const double> point, Metric metric) {
   if (metric == Metric::kCosine || metric == Metric::kHaversine) return 1e5;
-  const bool squares = metric <= Metric::kEuclideanFloor;
-  double reach = 0;
+  const bool squares = metric <= Metric::kEuclideanFloor || metric == Metric::kEuclideanRound ||
+                       metric == Metric::kEuclideanCeiling;
+  double reach = metric >= Metric::kCorrelation ? 2 : 0;
   for (const double value : point) {
-    if (value != kInfinity) reach += squares ? 4 * value * value : 2 * std::abs(value);
+    if (std::isfinite(value)) reach += squares ? 4 * value * value : 2 * std::abs(value);
   }
   return reach;
 }
@@ -86,6 +96,34 @@ absl::Status CheckCandidates(const Input& input) {
   return status.ok() ? status : Invalid("the candidates: ", status.message());
 }
 
+absl::Status CheckColumnKinds(const Input& input) {
+  if (input.categorical.empty() && input.ranges.empty()) return absl::OkStatus();
+  const size_t columns = input.data.columns;
+  if (input.metric != Metric::kGower) {
+    return Invalid("categorical columns and ranges go with the Gower metric");
+  }
+  for (const uint32_t column : input.categorical) {
+    if (column >= columns) {
+      return Invalid("column ", column, " is categorical, but the columns end at ", columns - 1);
+    }
+  }
+  if (input.ranges.empty()) return absl::OkStatus();
+  if (input.ranges.size() != columns) {
+    return Invalid("there are ", input.ranges.size(), " ranges for ", columns, " columns");
+  }
+  const double heaviest = *CheckWeights(input.weights, input.data.rows);
+  for (const Matrix* table : {&input.data, &input.candidates}) {
+    for (size_t at = 0; at < table->values.size(); ++at) {
+      const double range = input.ranges[at % columns];
+      if (!(range >= 0 && range < kInfinity) ||
+          (range > 0 && std::abs(table->values[at]) / range * heaviest > kMaxCost)) {
+        return Invalid("the range of column ", at % columns, " cannot be ", range);
+      }
+    }
+  }
+  return absl::OkStatus();
+}
+
 // Sorts the pairs, and drops those of infinite cost.
 absl::Status CheckSparse(Input& input) {
   auto& [points, candidates, pairs] = input.sparse;
@@ -122,9 +160,8 @@ absl::Status CheckSparse(Input& input) {
 }
 
 absl::Status CheckCosts(Input& input) {
-  if (IsSparse(input) || !input.sparse.pairs.empty()) return CheckSparse(input);
-  CJ_RETURN_IF_ERROR(CheckPoints(input.data, input.metric, input.weights));
-  return input.candidates.rows > 0 ? CheckCandidates(input) : absl::OkStatus();
+  const bool sparse = IsSparse(input) || !input.sparse.pairs.empty();
+  return sparse ? CheckSparse(input) : CheckDenseCosts(input);
 }
 
 absl::Status CheckChoice(Input& input) {
@@ -159,6 +196,12 @@ absl::Status CheckPoints(const Matrix& data, Metric metric, absl::Span<const dou
   }
   CJ_ASSIGN_OR_RETURN(const double heaviest, CheckWeights(weights, data.rows));
   return CheckRows(data, metric, heaviest);
+}
+
+absl::Status CheckDenseCosts(const Input& input) {
+  CJ_RETURN_IF_ERROR(CheckPoints(input.data, input.metric, input.weights));
+  if (input.candidates.rows > 0) CJ_RETURN_IF_ERROR(CheckCandidates(input));
+  return CheckColumnKinds(input);
 }
 
 size_t PointsOf(const Input& input) {

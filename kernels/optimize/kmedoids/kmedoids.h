@@ -21,6 +21,12 @@ enum class Metric : uint8_t {
   kCosine,       // 1 - cos
   kHaversine,    // kilometres on a sphere; columns are latitude and longitude in degrees
   kPrecomputed,  // row i, column j: the cost of serving point i from candidate j; or infinity
+  kEuclideanRound,
+  kEuclideanCeiling,
+  kCorrelation,  // 1 - Pearson's r
+  kHamming,      // the share of the columns that differ
+  kJaccard,      // the same, among the columns in which either is not 0; all such values are alike
+  kGower,        // the mean difference over the columns that both have; NaN is a missing value
 };
 
 enum class Method : uint8_t {
@@ -52,10 +58,16 @@ struct Input {
   Method method = Method::kBounded;
   Matrix candidates{};   // with the columns of `data`; if empty, each point is a candidate
   SparseCosts sparse{};  // with Metric::kPrecomputed
+
+  // With Metric::kGower, values in a categorical column differ by 0 or 1. In any other, they differ
+  // by |x - y| over its range.
+  std::vector<uint32_t> categorical{};
+  std::vector<double> ranges{};  // of each column; if empty, those of the points and candidates
 };
 
 size_t PointsOf(const Input& input);
 size_t CandidatesOf(const Input& input);
+std::vector<double> RangesOf(const Input& input);
 
 struct Clustering {
   double cost = 0;                // the weighted distances, summed in row order
@@ -77,5 +89,8 @@ class KMedoids : public Problem {
 
 // Names the first row that the metric cannot take, or whose cost would overflow.
 absl::Status CheckPoints(const Matrix& data, Metric metric, absl::Span<const double> weights);
+
+// The same for all that decides the costs of an input that is not sparse.
+absl::Status CheckDenseCosts(const Input& input);
 
 }  // namespace crossjoin::kmedoids

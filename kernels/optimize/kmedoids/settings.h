@@ -22,6 +22,13 @@ struct PricingSettings {
   size_t kept_dimensions = 48;
   size_t kept_pairs = 110'000'000;
 
+  // As shares of a typical saving: a gain this far short of the threshold may be coarse, if that is
+  // twice the gap; and in a rough pricing, any that is less than this far above it, by this much.
+  double least_margin = 0.002;
+  double most_margin = 0.1;
+  double rough_margin = 0.15;
+  double rough_resolution = 0.02;
+
   // In multiply-adds: the least that repays a launch, and the most between two checks for a stop.
   uint64_t least_device_steps = 1 << 24;
   uint64_t device_batch_steps = uint64_t{1} << 36;
@@ -34,8 +41,10 @@ struct AscentSettings {
   uint32_t shortlist_growth = 9;  // the most, as a factor, where a shortlist misleads
   uint32_t sweeps = 16;           // between two pricings
 
-  // A first price is this far from its point's nearest medoid to the second.
+  // A first price is this far from its point's nearest medoid to the second, but of a way that is
+  // at most this many times its cost.
   double first_price = 0.4;
+  double first_reach = 4;
 
   // σ is a typical medoid's saving, times this over the root of its number of points, or times the
   // least stiffness; and times a boost, while the prices drift.
@@ -75,8 +84,37 @@ struct SearchSettings {
   uint32_t root_patience = 6;
   uint32_t patience = 2;
 
+  // A root with this many points is dear to converge, so it branches as other nodes do once the
+  // linear bound seems to leave this share of its gap.
+  size_t hasty_points = 50'000;
+  double hasty_share = 0.33;
+
+  // The ascent was misled if its shortlist hid this share of the gap. The list then grows by it.
+  double misleading = 0.25;
+
+  size_t most_tries = 8;  // for a better solution, at a node that has stalled
+
+  // A node with all of its gap is taken to have this many more like it below.
+  double nodes_per_gap = 500;
+
   size_t probes = 4;            // regions that are tried before a node branches
   double most_scan_work = 2e8;  // of visiting every set of a small node; 0 for never
+};
+
+// See heuristics/heuristics.h.
+struct HeuristicSettings {
+  // The first swaps take a sample of the points and of the candidates, with more for each medoid.
+  size_t sample_points = 1000;
+  size_t sample_points_per_medoid = 100;
+  size_t sample_candidates = 40;
+  size_t sample_candidates_per_medoid = 6;
+
+  size_t recentred_cluster = 30;  // points, from which a polished medoid moves to their centre
+  size_t medoids_per_kick = 6;
+
+  // A proof is far off if the linear bound leaves this gap, and points times medoids pass this.
+  double hard_gap = 0.002;
+  size_t hard_size = 100'000;
 };
 
 // See search/spread.h.
@@ -113,6 +151,7 @@ struct Settings {
   SearchSettings search;
   SpreadSettings spread;
   IslandSettings islands;
+  HeuristicSettings heuristics;
 };
 
 }  // namespace crossjoin::kmedoids

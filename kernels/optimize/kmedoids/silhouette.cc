@@ -19,7 +19,8 @@ constexpr size_t kScoredAtOnce = 32;
 
 // A sum of squared distances to a cluster is that to its mean, and a constant (König and Huygens).
 bool HasClosedForm(const Input& input) {
-  return input.metric == Metric::kSquaredEuclidean || input.metric == Metric::kCosine;
+  return input.metric == Metric::kSquaredEuclidean || input.metric == Metric::kCosine ||
+         input.metric == Metric::kCorrelation;
 }
 
 double WeightOf(const Input& input, size_t point) {

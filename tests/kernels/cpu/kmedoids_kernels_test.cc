@@ -24,7 +24,7 @@ TEST_P(KMedoidsKernel, DistancesHaveTheBitsOfAPlainLoop) {
   for (int trial = 0; trial < 100; ++trial) {
     const size_t blocks = 1 + random() % 4;
     const size_t dimensions = 1 + random() % 11;
-    const auto norm = static_cast<Norm>(trial % 5);
+    const auto norm = static_cast<Norm>(trial % 7);
     AlignedVector<double> points(blocks * dimensions * kPointBlock);
     AlignedVector<double> weights(blocks * kPointBlock);
     AlignedVector<double> out(weights.size());
@@ -45,9 +45,14 @@ TEST_P(KMedoidsKernel, DistancesHaveTheBitsOfAPlainLoop) {
         absolutes += std::abs(gap);
         largest = std::max(largest, std::abs(gap));
       }
-      const double by_norm[] = {squares, std::sqrt(squares), std::floor(std::sqrt(squares)),
-                                absolutes, largest};
-      ASSERT_EQ(out[i], by_norm[trial % 5] * weights[i]);
+      const double by_norm[] = {squares,
+                                std::sqrt(squares),
+                                std::floor(std::sqrt(squares)),
+                                absolutes,
+                                largest,
+                                std::round(std::sqrt(squares)),
+                                std::ceil(std::sqrt(squares))};
+      ASSERT_EQ(out[i], by_norm[trial % 7] * weights[i]);
     }
   }
 }

@@ -89,7 +89,8 @@ TEST_P(Parity, PricesInBatchesToTheSameBits) {
   using kmedoids::Metric;
   std::mt19937 random(5);
   for (const Metric metric :
-       {Metric::kSquaredEuclidean, Metric::kEuclideanFloor, Metric::kHaversine, Metric::kCosine}) {
+       {Metric::kSquaredEuclidean, Metric::kEuclideanFloor, Metric::kEuclideanRound,
+        Metric::kEuclideanCeiling, Metric::kHaversine, Metric::kCosine}) {
     const kmedoids::Input input{kmedoids::RandomPoints(150, 2, random), metric};
     const kmedoids::Selection all = kmedoids::Selection::All(input);
     const auto costs = MakeCosts(input, all, kInfinity, {}, kmedoids::kEagerPricing);

@@ -11,7 +11,36 @@
 
 namespace crossjoin::kmedoids {
 
+inline double PlainMismatch(const Input& input, size_t i, size_t j) {
+  double sum = 0;
+  double counted = 0;
+  for (uint32_t c = 0; c < input.data.columns; ++c) {
+    const double x = input.data.at(i, c);
+    const double y = CandidateTable(input).at(j, c);
+    if (input.metric == Metric::kJaccard ? x == 0 && y == 0 : std::isnan(x + y)) continue;
+    ++counted;
+    if (input.metric == Metric::kJaccard) {
+      sum += x == 0 || y == 0 ? 1 : 0;
+    } else if (input.metric == Metric::kHamming ||
+               std::count(input.categorical.begin(), input.categorical.end(), c) > 0) {
+      sum += x != y ? 1 : 0;
+    } else if (x != y) {
+      double low = x;
+      double high = x;
+      for (const Matrix* table : {&input.data, &input.candidates}) {
+        for (size_t row = 0; row < table->rows; ++row) {
+          low = std::fmin(low, table->at(row, c));
+          high = std::fmax(high, table->at(row, c));
+        }
+      }
+      sum += std::abs(x - y) / (high - low);
+    }
+  }
+  return counted > 0 ? sum / counted : input.metric == Metric::kGower ? 1 : 0;
+}
+
 inline double PlainDistance(const Input& input, size_t i, size_t j) {
+  if (input.metric >= Metric::kHamming) return PlainMismatch(input, i, j);
   const Matrix& data = input.data;
   if (input.metric == Metric::kPrecomputed) return data.at(i, j);
   double squares = 0;
@@ -23,8 +52,16 @@ inline double PlainDistance(const Input& input, size_t i, size_t j) {
     absolutes += gap;
     largest = std::max(largest, gap);
   }
-  const double by_metric[] = {squares, std::sqrt(squares), std::floor(std::sqrt(squares)),
-                              absolutes, largest};
+  const double by_metric[] = {squares,
+                              std::sqrt(squares),
+                              std::floor(std::sqrt(squares)),
+                              absolutes,
+                              largest,
+                              NAN,
+                              NAN,
+                              NAN,
+                              std::round(std::sqrt(squares)),
+                              std::ceil(std::sqrt(squares))};
   return by_metric[static_cast<int>(input.metric)];
 }
 
@@ -94,6 +131,29 @@ inline Matrix RandomPoints(size_t rows, size_t columns, std::mt19937& random, do
   Matrix points{rows, columns, std::vector<double>(rows * columns)};
   for (double& value : points.values) value = std::uniform_real_distribution(-scale, scale)(random);
   return points;
+}
+
+// Hamming, Jaccard or Gower by turns, with ties, gaps and perhaps a table of candidates.
+inline Input MixedInput(int trial, size_t points, size_t most_columns, std::mt19937& random) {
+  Input input{.metric = static_cast<Metric>(static_cast<int>(Metric::kHamming) + trial % 3),
+              .k = 1};
+  const bool gower = input.metric == Metric::kGower;
+  const size_t columns = 1 + random() % most_columns;
+  const bool gaps = gower && columns > 1 && random() % 2 == 0;
+  const auto table = [&](size_t rows) {
+    Matrix values{rows, columns, {}};
+    for (size_t at = 0; at < rows * columns; ++at) {
+      const bool gap = gaps && at % columns != at / columns % columns && random() % 2 == 0;
+      values.values.push_back(gap ? NAN : static_cast<double>(random() % 4) / 2);
+    }
+    return values;
+  };
+  input.data = table(points);
+  if (random() % 3 == 0) input.candidates = table(points / 2);
+  for (uint32_t column = 0; column < columns && gower; ++column) {
+    if (random() % 2 == 0) input.categorical.push_back(column);
+  }
+  return input;
 }
 
 // The finite costs of a matrix.

@@ -2,7 +2,9 @@
 #include <tuple>
 
 #include "gtest/gtest.h"
+#include "kernels/optimize/kmedoids/assign.h"
 #include "kernels/optimize/kmedoids/costs/float_bound.h"
+#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
 #include "kernels/optimize/kmedoids/costs/moment_bound.h"
 #include "kernels/optimize/kmedoids/costs/reduction.h"
 #include "tests/kernels/cpu/every_target.h"
@@ -15,12 +17,13 @@ using KMedoidsCosts = OnEveryTarget;
 
 // Every metric, in clumps that may lie far from the origin or from each other, at any scale.
 Input ClumpedInput(int trial, std::mt19937& random) {
-  const auto metric = static_cast<Metric>(trial % 8);
+  const auto metric = static_cast<Metric>(trial % 14);
   const size_t points = 20 + random() % 330;
-  const size_t columns = metric == Metric::kHaversine ? 2
-                         : metric == Metric::kPrecomputed
-                             ? 40
-                             : 1 + random() % (trial % 3 == 0 ? 20 : 5);
+  const size_t columns =
+      metric == Metric::kHaversine ? 2
+      : metric == Metric::kPrecomputed
+          ? 40
+          : (metric == Metric::kCorrelation ? 3 : 1) + random() % (trial % 3 == 0 ? 20 : 5);
   Input input{RandomPoints(points, columns, random), metric, {}, 1};
   const double scale = std::pow(10.0, static_cast<double>(random() % 13) - 6);
   const double shift = random() % 3 == 0 ? 1e8 : 0;
@@ -33,7 +36,7 @@ Input ClumpedInput(int trial, std::mt19937& random) {
   for (size_t i = 0; i < points && trial % 3 == 1; ++i) {
     input.weights.push_back(std::exp(static_cast<double>(random() % 12)));
   }
-  return metric == Metric::kPrecomputed && trial % 16 < 8 ? AsSparse(input) : input;
+  return metric == Metric::kPrecomputed && trial % 28 < 14 ? AsSparse(input) : input;
 }
 
 double PlainSaving(const Costs& costs, absl::Span<const double> prices, uint32_t candidate) {
@@ -109,9 +112,9 @@ TEST_P(KMedoidsCosts, EachStageOfTheCascadeIsAnUpperBoundAndUsuallyClose) {
   std::mt19937 random(3);
   int close_floats = 0;
   int close_moments = 0;
-  for (int trial = 0; trial < 64; ++trial) {
+  for (int trial = 0; trial < 98; ++trial) {
     const Input input = ClumpedInput(trial, random);
-    if (input.metric == Metric::kPrecomputed) continue;
+    if (input.metric == Metric::kPrecomputed || CountsMismatches(input.metric)) continue;
     const Selection selection = Reduction(input).selection;
     const auto costs = MakeCosts(input, selection, kInfinity);
     const Embedding embedding(input.data, input.data, input.metric, selection);
@@ -138,6 +141,19 @@ TEST_P(KMedoidsCosts, EachStageOfTheCascadeIsAnUpperBoundAndUsuallyClose) {
   }
   EXPECT_GT(close_floats, 15);
   EXPECT_GT(close_moments, 15);
+}
+
+TEST_P(KMedoidsCosts, CountMismatchesAsAPlainLoopDoes) {
+  std::mt19937 random(5);
+  for (int trial = 0; trial < 30; ++trial) {
+    const Input input = MixedInput(trial, 40, trial % 3 == 1 ? 140 : 6, random);
+    const Matrix distances = DistancesOf(input).value();
+    for (size_t at = 0; at < distances.values.size(); ++at) {
+      ASSERT_NEAR(distances.values[at],
+                  PlainDistance(input, at / distances.columns, at % distances.columns), 1e-15)
+          << trial;
+    }
+  }
 }
 
 TEST(MomentBound, HoldsAtEveryLevel) {

@@ -60,7 +60,13 @@ Input Clumps(std::mt19937& random, bool whole_costs) {
 }
 
 Input Cloud(int trial, std::mt19937& random) {
-  const auto metric = static_cast<Metric>(trial % 7);
+  const auto metric = static_cast<Metric>(trial % 13 + (trial % 13 >= 7 ? 1 : 0));  // of points
+  if (metric >= Metric::kHamming) {
+    Input mixed =
+        MixedInput(static_cast<int>(metric) - static_cast<int>(Metric::kHamming), 48, 12, random);
+    mixed.k = 1 + trial % 4;
+    return mixed;
+  }
   Input input{
       RandomPoints(36 + random() % 20, metric == Metric::kHaversine ? 2 : 2 + random() % 5, random),
       metric,

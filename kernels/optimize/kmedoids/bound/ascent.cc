@@ -245,6 +245,7 @@ class Ascent {
 // Any price from a point's nearest medoid to its second makes it served once.
 absl::Status StartAscent(Node& node, absl::Span<const uint32_t> medoids, Ledger& ledger) {
   const Costs& costs = ledger.instance.costs;
+  const AscentSettings& settings = ledger.instance.settings.ascent;
   CJ_ASSIGN_OR_RETURN(Assignment nearest, costs.Assign(medoids, ledger.context.stop));
   for (double& cost : nearest.first) cost = cost < ledger.instance.ceiling ? cost : 0;
   const double total = nearest.Cost();
@@ -252,8 +253,9 @@ absl::Status StartAscent(Node& node, absl::Span<const uint32_t> medoids, Ledger&
   node.prices = std::move(nearest.first);
   for (size_t i = 0; i < costs.points(); ++i) {
     const double first = node.prices[i];
-    const double span = std::min(nearest.second[i] - first, 4 * std::max(first, mean));
-    node.prices[i] += ledger.instance.settings.ascent.first_price * span;
+    const double span =
+        std::min(nearest.second[i] - first, settings.first_reach * std::max(first, mean));
+    node.prices[i] += settings.first_price * span;
   }
   for (const uint32_t id : medoids) {
     if (const uint32_t j = node.Find(id); j != kNobody) node.candidates[j].share = 1;

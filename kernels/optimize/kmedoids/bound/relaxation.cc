@@ -28,14 +28,17 @@ absl::StatusOr<std::vector<double>> Gains(const Node& node, absl::Span<const uin
     // times wider than it seems. One that falls short by a tenth is far from the shortlist.
     const double gap = std::max(0.0, ledger.closing_bound() - pulse.climbed);
     const bool rough = precision == Precision::kRough;
-    const double margin =
-        rough ? -0.15 * pulse.scale : std::clamp(2 * gap, 0.002 * pulse.scale, 0.1 * pulse.scale);
+    const PricingSettings& settings = instance.settings.pricing;
+    const double margin = rough ? -settings.rough_margin * pulse.scale
+                                : std::clamp(2 * gap, settings.least_margin * pulse.scale,
+                                             settings.most_margin * pulse.scale);
     for (size_t j = 0; j < ids.size(); ++j) {
       const bool counts = node.candidates[positions[j]].fixed;  // whatever its gain
       enough.push_back(counts ? 0 : pulse.threshold - margin - gains[j] + instance.opening(ids[j]));
     }
     query.enough = enough;
-    query.resolution = rough ? 0.02 * pulse.scale : gap / static_cast<double>(16 * k);
+    query.resolution =
+        rough ? settings.rough_resolution * pulse.scale : gap / static_cast<double>(16 * k);
   }
   CJ_ASSIGN_OR_RETURN(const auto savings, instance.costs.Savings(query, ledger.context));
   ledger.work += instance.costs.PricingWork(ids.size(), k);

@@ -14,6 +14,10 @@ constexpr double kEarthRadiusKm = 6371.0088;  // the mean radius
 // Covers the few roundings between a raw sum and its cost, and their underflow.
 double Widened(double radius) { return radius * (1 + 1e-12) + 1e-300; }
 
+bool IsAngular(Metric metric) {
+  return metric == Metric::kCosine || metric == Metric::kCorrelation;
+}
+
 void Embed(absl::Span<const double> point, Metric metric, double* out) {
   if (metric == Metric::kHaversine) {
     const double latitude = point[0] * std::numbers::pi / 180;
@@ -24,8 +28,14 @@ void Embed(absl::Span<const double> point, Metric metric, double* out) {
     return;
   }
   std::copy(point.begin(), point.end(), out);
-  if (metric != Metric::kCosine) return;
+  if (!IsAngular(metric)) return;
   const absl::Span<double> embedded(out, point.size());
+  if (metric == Metric::kCorrelation) {
+    // Less its first value, a row that barely varies keeps all the digits in which it does.
+    double sum = 0;
+    for (double& value : embedded) sum += value -= point[0];
+    for (double& value : embedded) value -= sum / static_cast<double>(point.size());
+  }
   double largest = 0;
   double squares = 0;
   for (const double value : embedded) largest = std::max(largest, std::abs(value));
@@ -43,6 +53,10 @@ Norm NormOf(Metric metric) {
       return Norm::kRoot;
     case Metric::kEuclideanFloor:
       return Norm::kRootFloored;
+    case Metric::kEuclideanRound:
+      return Norm::kRootRounded;
+    case Metric::kEuclideanCeiling:
+      return Norm::kRootCeiling;
     case Metric::kManhattan:
       return Norm::kAbsolutes;
     case Metric::kChebyshev:
@@ -135,17 +149,21 @@ void Embedding::Tile(size_t index, absl::Span<const uint32_t> candidates, double
 }
 
 double Embedding::unit() const {
-  return metric_ == Metric::kHaversine ? kEarthRadiusKm : metric_ == Metric::kCosine ? 0.5 : 1;
+  return metric_ == Metric::kHaversine ? kEarthRadiusKm : IsAngular(metric_) ? 0.5 : 1;
+}
+
+double Embedding::shift() const {
+  return norm_ == Norm::kRootFloored ? 1 : norm_ == Norm::kRootRounded ? 0.5 : 0;
 }
 
 double Embedding::RadiusOf(double distance) const {
-  const double length =
-      norm_ == Norm::kRootFloored ? std::ceil(Widened(distance)) : distance / unit();
-  return Widened(norm_ == Norm::kRoot || norm_ == Norm::kRootFloored ? length * length : length);
+  const double length = IsWhole(norm_) ? std::max(0.0, std::ceil(Widened(distance)) - (1 - shift()))
+                                       : distance / unit();
+  return Widened(IsRoot(norm_) ? length * length : length);
 }
 
 double Embedding::WithTies(double radius) const {
-  return norm_ == Norm::kRootFloored ? RadiusOf(std::sqrt(radius) + 1) : Widened(radius);
+  return IsWhole(norm_) ? RadiusOf(std::sqrt(radius) + (2 - shift())) : Widened(radius);
 }
 
 std::optional<PointsView> Embedding::view() const {

@@ -1,6 +1,6 @@
 // Points and candidates laid out for the distance kernels, in a space where the metric is a rising
-// function of a norm. Cosine and haversine distances are functions of the chord between unit
-// vectors. Immutable and thread-safe.
+// function of a norm. Cosine, correlation and haversine distances are functions of the chord
+// between unit vectors. Immutable and thread-safe.
 #pragma once
 
 #include <cstdint>
@@ -43,9 +43,9 @@ class Embedding {
   // Writes the weighted costs of a block, as [candidates][kPointBlock]. `out` is aligned.
   void Tile(size_t index, absl::Span<const uint32_t> candidates, double* out) const;
 
-  // distance >= unit * norm - shift, where Norm::kRootFloored counts as Norm::kRoot.
+  // distance >= unit * norm - shift, where the norm is not rounded.
   double unit() const;
-  double shift() const { return norm_ == Norm::kRootFloored ? 1 : 0; }
+  double shift() const;
 
   // In raw sums, as a BoxTree has them: one past which every distance is at least `distance`; and
   // one past which every distance exceeds that of `radius`.

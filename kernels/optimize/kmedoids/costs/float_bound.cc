@@ -30,7 +30,8 @@ struct FloatBound::Batch {
 
 bool FloatBound::Suits(const Embedding& embedding) {
   constexpr size_t kMostDimensions = 1 << 16;
-  return embedding.norm() <= Norm::kRootFloored && embedding.dimensions() <= kMostDimensions;
+  return (embedding.norm() == Norm::kSquares || IsRoot(embedding.norm())) &&
+         embedding.dimensions() <= kMostDimensions;
 }
 
 template <typename Coordinate>

@@ -79,7 +79,7 @@ PointCosts::PointCosts(Embedding embedding, CacheShare cache, const PricingSetti
       moderate_(IsModerate(embedding_)) {}
 
 double PointCosts::PairWork() const {
-  const bool roots = embedding_.norm() == Norm::kRoot || embedding_.norm() == Norm::kRootFloored;
+  const bool roots = IsRoot(embedding_.norm());
   return 0.3 + 0.1 * static_cast<double>(embedding_.dimensions()) + (roots ? 1 : 0) +
          (embedding_.metric() == Metric::kHaversine ? 5 : 0);
 }

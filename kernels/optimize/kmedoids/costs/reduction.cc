@@ -7,25 +7,55 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/hash/hash.h"
 #include "kernels/optimize/kmedoids/costs/arrange.h"
+#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
 
 namespace crossjoin::kmedoids {
 namespace {
 
-bool IsWhole(double value) { return value == std::floor(value); }
+bool IsInteger(double value) { return value == std::floor(value); }
 
 bool AllIntegers(absl::Span<const double> values) {
-  return std::all_of(values.begin(), values.end(), IsWhole);
+  return std::all_of(values.begin(), values.end(), IsInteger);
 }
 
-bool HasIntegerCosts(const Input& input) {
-  if (!AllIntegers(input.weights)) return false;
-  if (input.metric == Metric::kEuclideanFloor) return true;
-  if (input.metric == Metric::kCosine || input.metric == Metric::kHaversine) return false;
-  if (input.metric == Metric::kEuclidean && input.data.columns > 1) return false;
-  const std::vector<SparseCosts::Pair>& pairs = input.sparse.pairs;
-  return AllIntegers(input.data.values) && AllIntegers(input.candidates.values) &&
-         std::all_of(pairs.begin(), pairs.end(),
-                     [](const auto& pair) { return IsWhole(pair.cost); });
+double CostStep(const Input& input) {
+  if (!AllIntegers(input.weights)) return 0;
+  const bool whole = AllIntegers(input.data.values) && AllIntegers(input.candidates.values) &&
+                     std::all_of(input.sparse.pairs.begin(), input.sparse.pairs.end(),
+                                 [](const auto& pair) { return IsInteger(pair.cost); });
+  const double column_share = 1 / static_cast<double>(input.data.columns);
+  switch (input.metric) {
+    case Metric::kEuclideanFloor:
+    case Metric::kEuclideanRound:
+    case Metric::kEuclideanCeiling:
+      return 1;
+    case Metric::kEuclidean:
+      return whole && input.data.columns == 1 ? 1 : 0;
+    case Metric::kSquaredEuclidean:
+    case Metric::kManhattan:
+    case Metric::kChebyshev:
+    case Metric::kPrecomputed:
+      return whole ? 1 : 0;
+    case Metric::kHamming:
+      return column_share;
+    case Metric::kGower:  // whole codes have no gaps among them
+      return whole && CategoricalColumns(input) == std::vector(input.data.columns, true)
+                 ? column_share
+                 : 0;
+    default:
+      return 0;
+  }
+}
+
+// Equal for equal values, and for two that are missing.
+uint64_t BitsOf(double value) { return std::bit_cast<uint64_t>(value + 0.0); }
+
+// Puts near rows, or near columns of costs, side by side.
+void ArrangeFor(Metric metric, const Matrix& table, Vectors (*vectors_of)(const Matrix&),
+                std::vector<uint32_t>& order) {
+  if (CountsMismatches(metric))
+    return Arrange(vectors_of(InUnitCube(table)), absl::MakeSpan(order));
+  Arrange(vectors_of(table), absl::MakeSpan(order));
 }
 
 // For each vector, the first that equals it.
@@ -36,13 +66,13 @@ std::vector<uint32_t> FirstEqual(const Vectors& vectors) {
     for (size_t inner = 0; inner < (by_rows ? vectors.length : vectors.count); ++inner) {
       uint64_t& hash = hashes[by_rows ? outer : inner];
       const double value = by_rows ? vectors.at(outer, inner) : vectors.at(inner, outer);
-      hash = (std::rotl(hash, 23) ^ std::bit_cast<uint64_t>(value + 0.0)) * 0x9E3779B97F4A7C15;
+      hash = (std::rotl(hash, 23) ^ BitsOf(value)) * 0x9E3779B97F4A7C15;
     }
   }
   const auto hash = [&](uint32_t v) { return absl::HashOf(hashes[v]); };
   const auto equal = [&](uint32_t a, uint32_t b) {
     for (size_t i = 0; i < vectors.length; ++i) {
-      if (vectors.at(a, i) != vectors.at(b, i)) return false;
+      if (BitsOf(vectors.at(a, i)) != BitsOf(vectors.at(b, i))) return false;
     }
     return true;
   };
@@ -54,8 +84,7 @@ std::vector<uint32_t> FirstEqual(const Vectors& vectors) {
 
 }  // namespace
 
-Reduction::Reduction(const Input& input)
-    : integer_costs(HasIntegerCosts(input)), ceiling(CeilingOf(input)) {
+Reduction::Reduction(const Input& input) : cost_step(CostStep(input)), ceiling(CeilingOf(input)) {
   if (IsSparse(input)) {
     selection = Selection::All(input);
     k = input.k;
@@ -77,8 +106,8 @@ Reduction::Reduction(const Input& input)
 
   const bool precomputed = input.metric == Metric::kPrecomputed;
   const bool same_table = !precomputed && CandidatesArePoints(input);
-  const Vectors candidates =
-      precomputed ? Vectors::ColumnsOf(input.data) : Vectors::RowsOf(CandidateTable(input));
+  const auto candidates_in = precomputed ? Vectors::ColumnsOf : Vectors::RowsOf;
+  const Vectors candidates = candidates_in(CandidateTable(input));
   const std::vector<uint32_t> same_candidate = same_table ? same_point : FirstEqual(candidates);
   const auto is_required = [&](uint32_t j) {
     return std::binary_search(input.required.begin(), input.required.end(), j);
@@ -91,11 +120,11 @@ Reduction::Reduction(const Input& input)
   }
 
   const bool same_list = same_table && selection.points == selection.candidates;
-  Arrange(points, absl::MakeSpan(selection.points));
+  ArrangeFor(input.metric, input.data, Vectors::RowsOf, selection.points);
   if (same_list) {
     selection.candidates = selection.points;
   } else {
-    Arrange(candidates, absl::MakeSpan(selection.candidates));
+    ArrangeFor(input.metric, CandidateTable(input), candidates_in, selection.candidates);
   }
   for (const uint32_t point : selection.points) selection.weights.push_back(weights[point]);
   for (uint32_t id = 0; id < selection.candidates.size(); ++id) {

@@ -20,7 +20,7 @@ struct Reduction {
   Selection selection;
   uint32_t k = 0;
   std::vector<uint32_t> required;
-  bool integer_costs;
+  double cost_step;                  // see Instance
   double ceiling;                    // see CeilingOf
   std::vector<uint32_t> duplicates;  // that make up K when too few candidates are distinct
 };

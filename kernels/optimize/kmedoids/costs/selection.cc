@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "kernels/optimize/kmedoids/costs/matrix_costs.h"
+#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
 #include "kernels/optimize/kmedoids/costs/point_costs.h"
 #include "kernels/optimize/kmedoids/costs/row_costs.h"
 
@@ -64,6 +65,7 @@ CacheShare BorrowCache(const Input& input, uint64_t most_bytes, const Resources&
 
 std::unique_ptr<Costs> MakeCosts(const Input& input, const Selection& selection, double ceiling,
                                  CacheShare cache, const PricingSettings& settings) {
+  if (CountsMismatches(input.metric)) return MakeMismatchCosts(input, selection, cache);
   if (input.metric != Metric::kPrecomputed) {
     return std::make_unique<PointCosts>(
         Embedding(input.data, CandidateTable(input), input.metric, selection), cache, settings);

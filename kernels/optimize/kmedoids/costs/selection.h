@@ -46,8 +46,8 @@ uint64_t CostsBytes(const Input& input);
 // As much of `most_bytes` as the whole matrix needs, and the budget can spare.
 CacheShare BorrowCache(const Input& input, uint64_t most_bytes, const Resources& resources);
 
-// An unreachable pair costs twice the ceiling, whatever its point's weight. Precomputed costs are
-// read in place, so `input` outlives the result.
+// An unreachable pair costs twice the ceiling, whatever its point's weight. Some costs are read in
+// place, so `input` outlives the result.
 std::unique_ptr<Costs> MakeCosts(const Input& input, const Selection& selection, double ceiling,
                                  CacheShare cache = {}, const PricingSettings& settings = {});
 

@@ -29,14 +29,17 @@ std::vector<uint32_t> EvenMedoids(const Instance& instance) {
 std::vector<uint32_t> SwapOnSample(std::vector<uint32_t> medoids, Ledger& ledger) {
   const Instance& whole = ledger.instance;
   const size_t k = medoids.size();
-  const size_t size = 1000 + 100 * k;
+  const HeuristicSettings& settings = whole.settings.heuristics;
+  const size_t size = settings.sample_points + settings.sample_points_per_medoid * k;
   const std::unique_ptr<Costs> sample =
       whole.costs.points() > 2 * size ? whole.costs.OfPoints(EvenSample(whole.costs.points(), size))
                                       : nullptr;
   const Instance instance{sample != nullptr ? *sample : whole.costs, whole.settings, whole.count,
                           whole.required};
   Ledger own{instance, ledger.context, ledger.budget, {instance.CostOf(medoids), medoids}};
-  const std::vector<uint32_t> candidates = EvenSample(whole.costs.candidates(), 40 + 6 * k);
+  const std::vector<uint32_t> candidates =
+      EvenSample(whole.costs.candidates(),
+                 settings.sample_candidates + settings.sample_candidates_per_medoid * k);
   for (double before = kInfinity; own.best.cost < 0.5 * before;) {
     before = own.best.cost;
     medoids = ImproveBySwaps(own.best.choice, candidates, own);
@@ -74,6 +77,25 @@ Incumbent VoronoiIteration(std::vector<uint32_t> medoids, Ledger& ledger) {
     std::sort(medoids.begin(), medoids.end());
     if (medoids == best.choice) return best;
   }
+}
+
+// A few medoids are replaced by candidates that have a share, at random.
+std::vector<uint32_t> Kicked(std::vector<uint32_t> medoids, const Node& node,
+                             const Instance& instance, uint32_t seed) {
+  const std::vector<uint32_t> used = node.Support(0.02).first;
+  std::mt19937 random(seed);
+  for (size_t kick = 0; kick < 2 + medoids.size() / instance.settings.heuristics.medoids_per_kick &&
+                        !used.empty() && !medoids.empty();
+       ++kick) {
+    const uint32_t in = used[random() % used.size()];
+    uint32_t& out = medoids[random() % medoids.size()];
+    if (!instance.IsRequired(out) &&
+        std::find(medoids.begin(), medoids.end(), in) == medoids.end()) {
+      out = in;
+    }
+  }
+  std::sort(medoids.begin(), medoids.end());
+  return medoids;
 }
 
 }  // namespace
@@ -115,23 +137,6 @@ std::vector<uint32_t> RoundShares(const Node& node, CountRange count, uint32_t s
   return medoids;
 }
 
-std::vector<uint32_t> Kicked(std::vector<uint32_t> medoids, const Node& node,
-                             const Instance& instance, uint32_t seed) {
-  const std::vector<uint32_t> used = node.Support(0.02).first;
-  std::mt19937 random(seed);
-  for (size_t kick = 0; kick < 2 + medoids.size() / 6 && !used.empty() && !medoids.empty();
-       ++kick) {
-    const uint32_t in = used[random() % used.size()];
-    uint32_t& out = medoids[random() % medoids.size()];
-    if (!instance.IsRequired(out) &&
-        std::find(medoids.begin(), medoids.end(), in) == medoids.end()) {
-      out = in;
-    }
-  }
-  std::sort(medoids.begin(), medoids.end());
-  return medoids;
-}
-
 bool Polish(std::vector<uint32_t> medoids, absl::Span<const uint32_t> candidates, Ledger& ledger) {
   const Instance& instance = ledger.instance;
   const double work_before = ledger.work;
@@ -141,7 +146,8 @@ bool Polish(std::vector<uint32_t> medoids, absl::Span<const uint32_t> candidates
     const Incumbent other = ledger.best;
     // The best medoid of a large cluster is often not among the candidates given.
     const bool recentre =
-        instance.openings.empty() && instance.costs.points() > 30 * medoids.size();
+        instance.openings.empty() &&
+        instance.costs.points() > instance.settings.heuristics.recentred_cluster * medoids.size();
     const Incumbent found = recentre ? VoronoiIteration(std::move(medoids), ledger)
                                      : Incumbent{instance.CostOf(medoids), medoids};
     medoids = found.choice;
@@ -155,6 +161,29 @@ bool Polish(std::vector<uint32_t> medoids, absl::Span<const uint32_t> candidates
   }
   ledger.heuristic_work += ledger.work - work_before;
   return improved;
+}
+
+bool IsHard(const Node& node, const Ledger& ledger) {
+  const Instance& instance = ledger.instance;
+  const HeuristicSettings& settings = instance.settings.heuristics;
+  return instance.openings.empty() &&
+         node.pulse.estimate < (1 - settings.hard_gap) * ledger.best.cost &&
+         instance.costs.points() * instance.count.most > settings.hard_size;
+}
+
+bool Agrees(const Node& node, const Incumbent& best) {
+  return node.Support(0.1).first == best.choice;
+}
+
+bool SeekSolution(const Node& node, absl::Span<const uint32_t> shortlist, Ledger& ledger) {
+  if (!ledger.instance.settings.search.heuristics) return false;
+  const auto seed =
+      static_cast<uint32_t>(1 + node.pulse.rounds + static_cast<uint64_t>(ledger.work));
+  const bool kicks = seed % 2 == 0 && node.pulse.rounds > 2 - std::min(2U, node.pulse.depth) &&
+                     IsHard(node, ledger) && ledger.best.exists();
+  return Polish(kicks ? Kicked(ledger.best.choice, node, ledger.instance, seed)
+                      : RoundShares(node, ledger.instance.count, seed),
+                node.IdsAt(shortlist), ledger);
 }
 
 }  // namespace crossjoin::kmedoids

@@ -17,13 +17,18 @@ std::vector<uint32_t> FirstMedoids(Ledger& ledger);
 // the k-d order, so every neighbourhood gets about its count. Seed 0 takes the largest shares.
 std::vector<uint32_t> RoundShares(const Node& node, CountRange count, uint32_t seed);
 
-// A set with a few of its medoids replaced by candidates that have a share, at random: the kick of
-// an iterated local search.
-std::vector<uint32_t> Kicked(std::vector<uint32_t> medoids, const Node& node,
-                             const Instance& instance, uint32_t seed);
+// Whether a proof is so far off that a better solution is the likelier gain.
+bool IsHard(const Node& node, const Ledger& ledger);
+
+// Whether the shares are about those of this solution.
+bool Agrees(const Node& node, const Incumbent& best);
 
 // Swaps `candidates` into a set, crosses it with the incumbent, and offers the result. Both lists
 // ascend. Returns whether the incumbent improved.
 bool Polish(std::vector<uint32_t> medoids, absl::Span<const uint32_t> candidates, Ledger& ledger);
+
+// Rounds the shares, or on a hard problem may kick the incumbent (iterated local search), and
+// polishes the result with the candidates at some positions.
+bool SeekSolution(const Node& node, absl::Span<const uint32_t> shortlist, Ledger& ledger);
 
 }  // namespace crossjoin::kmedoids

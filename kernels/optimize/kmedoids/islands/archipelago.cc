@@ -278,6 +278,31 @@ std::vector<uint32_t> Archipelago::Medoids(absl::Span<const int64_t> counts) con
   return medoids;
 }
 
+// Goes from the best counts to the cheapest that add up to K. Returns whether the doubts widened.
+absl::StatusOr<bool> Archipelago::MendCount(std::vector<int64_t> counts,
+                                            const std::optional<Allocation>& cheapest,
+                                            Ledger& ledger) {
+  // A count that costs an island more than the cheapest way known cannot matter.
+  const double most = ledger.closing_bound() - LeastCost();
+  const double wanted = std::min(cheapest.has_value() ? cheapest->excess : kInfinity, most);
+  const std::vector<uint32_t> medoids =
+      cheapest ? Medoids(cheapest->counts) : std::vector<uint32_t>();
+  for (Island& island : pieces_.islands) {
+    island.Refine(island.Bound() + wanted,
+                  island.Bound() + std::min(4 * wanted + most / 4, most) + island.tolerance);
+  }
+  if (!Solved() || !cheapest.has_value()) return false;
+  CJ_ASSIGN_OR_RETURN(const bool widened, doubts_.Widen(root_, medoids, ledger));
+  // Singles that prove dearer than they seem would give way to the next, one round at a time.
+  // So ever more of the next are tried too, of those that are cheap enough to matter.
+  const int64_t change = cheapest->counts.back() - counts.back();
+  const int64_t tried = counts.back() + change * (int64_t{2} << std::min(++count_rounds_, 20U));
+  counts.back() = std::clamp(tried, std::min(SinglesBelow(-most), cheapest->counts.back()),
+                             std::max(SinglesBelow(most), cheapest->counts.back()));
+  CJ_ASSIGN_OR_RETURN(const bool further, doubts_.Widen(root_, Medoids(counts), ledger));
+  return LinkSingles(counts.back()) || widened || further;
+}
+
 // Finds the next work for the islands. Returns false if there is none that could help.
 absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
   std::vector<Profile> profiles;
@@ -301,54 +326,33 @@ absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
   const double slack = std::max(0.0, ledger.best.cost - cost);
   profiles.push_back(SinglesProfile(slack));
   const std::optional<Allocation> cheapest = Allocate(profiles, FreeCount(), slack);
-  std::vector<uint32_t> medoids;
   if (cheapest.has_value()) {
-    medoids = Medoids(cheapest->counts);
+    const std::vector<uint32_t> medoids = Medoids(cheapest->counts);
     ledger.Offer({instance_.CostOf(medoids), medoids});
     if (instance_.settings.search.heuristics && medoids != unbound && !widened && Solved()) {
       Polish(medoids, root_.Ids(), ledger);
     }
   }
   if (!widened && Solved()) {
-    // Then the count. One that costs an island more than the cheapest way known cannot matter.
-    const double most = ledger.closing_bound() - LeastCost();
-    const double wanted = std::min(cheapest.has_value() ? cheapest->excess : kInfinity, most);
-    for (Island& island : pieces_.islands) {
-      island.Refine(island.Bound() + wanted,
-                    island.Bound() + std::min(4 * wanted + most / 4, most) + island.tolerance);
-    }
-    if (Solved() && cheapest.has_value()) {
-      CJ_ASSIGN_OR_RETURN(widened, doubts_.Widen(root_, medoids, ledger));
-      // Singles that prove dearer than they seem would give way to the next, one round at a time.
-      // So ever more of the next are tried too, of those that are cheap enough to matter.
-      const int64_t change = cheapest->counts.back() - counts.back();
-      const int64_t tried = counts.back() + change * (int64_t{2} << std::min(++count_rounds_, 20U));
-      counts.back() = std::clamp(tried, std::min(SinglesBelow(-most), cheapest->counts.back()),
-                                 std::max(SinglesBelow(most), cheapest->counts.back()));
-      CJ_ASSIGN_OR_RETURN(const bool further, doubts_.Widen(root_, Medoids(counts), ledger));
-      widened = LinkSingles(counts.back()) || widened || further;
-    }
+    CJ_ASSIGN_OR_RETURN(widened, MendCount(std::move(counts), cheapest, ledger));
   }
   if (!widened) return !Solved();
   CJ_RETURN_IF_ERROR(Decompose(ledger));
   return IslandsAreSmall();
 }
 
-absl::StatusOr<std::optional<Subtree>> Archipelago::Join(const std::vector<std::string>& answers,
-                                                         std::vector<Node>& stack, bool& stalled,
-                                                         Ledger& ledger) && {
+absl::StatusOr<Joined> Archipelago::Join(const std::vector<std::string>& answers,
+                                         Ledger& ledger) && {
   CJ_RETURN_IF_ERROR(Gather(answers));
   if (!ledger.best.exists()) return ForeignShard();
   RaiseBound(ledger);
-  if (ledger.Discard(root_.bound)) return std::nullopt;
+  if (ledger.Discard(root_.bound)) return Joined();
   CJ_ASSIGN_OR_RETURN(const bool going, Advance(ledger));
-  if (ledger.Discard(root_.bound)) return std::nullopt;
+  if (ledger.Discard(root_.bound)) return Joined();
   ++rounds_;
-  if (going) return Fork();
+  if (going) return Joined{Fork()};
   ++root_.pulse.depth;
-  stack.push_back(std::move(root_));
-  stalled = true;
-  return std::nullopt;
+  return Joined{std::nullopt, std::move(root_), /*stalled=*/true};
 }
 
 }  // namespace crossjoin::kmedoids

@@ -27,10 +27,8 @@ class Archipelago {
   size_t parts() const { return instance_.settings.islands.parts + 1; }
   absl::StatusOr<std::string> RunPart(uint32_t index, Ledger& ledger) const;
 
-  // Gives the next fork, if the root is still open; or puts the root on the stack, to be branched.
-  absl::StatusOr<std::optional<Subtree>> Join(const std::vector<std::string>& answers,
-                                              std::vector<Node>& stack, bool& stalled,
-                                              Ledger& ledger) &&;
+  // Gives the next fork, if the root is still open; or the root, to be branched.
+  absl::StatusOr<Joined> Join(const std::vector<std::string>& answers, Ledger& ledger) &&;
 
  private:
   // Some open nodes of one bracket.
@@ -57,6 +55,8 @@ class Archipelago {
   double LeastCost() const;
   void RaiseBound(Ledger& ledger);
   std::vector<uint32_t> Medoids(absl::Span<const int64_t> counts) const;
+  absl::StatusOr<bool> MendCount(std::vector<int64_t> counts,
+                                 const std::optional<Allocation>& cheapest, Ledger& ledger);
   absl::StatusOr<bool> Advance(Ledger& ledger);
 
   const Instance& instance_;

@@ -96,11 +96,10 @@ class ShardRun {
           {shard_.subtree.bound, shard_.subtree.state, std::vector<std::string>(fork->parts())}};
       return absl::OkStatus();
     }
-    bool stalled = false;
-    CJ_ASSIGN_OR_RETURN(std::optional<Subtree> next,
-                        std::move(*fork).Join(shard_.subtree.answers, stack_, stalled, ledger_));
-    if (next.has_value()) result_.open.push_back(*std::move(next));
-    return Explore(stalled);
+    CJ_ASSIGN_OR_RETURN(Joined next, std::move(*fork).Join(shard_.subtree.answers, ledger_));
+    if (next.fork.has_value()) result_.open.push_back(*std::move(next.fork));
+    if (next.node.has_value()) stack_.push_back(*std::move(next.node));
+    return Explore(next.stalled);
   }
 
   absl::Status Explore(bool stalled) {
@@ -143,7 +142,7 @@ class Bounded final : public KMedoids {
                   .count = {reduction_.k, reduction_.k},
                   .required = reduction_.required,
                   .ceiling = reduction_.ceiling,
-                  .integer_costs = reduction_.integer_costs} {}
+                  .cost_step = reduction_.cost_step} {}
 
   absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
@@ -161,7 +160,7 @@ class Bounded final : public KMedoids {
   }
   uint64_t SubtreeBytes() const override { return 2 * NodeBytes(input_); }
   Clustering Describe(const Incumbent& best) const override {
-    return ClusterAround(input_, reduction_.Restore(best.choice));
+    return PreferEarlierRows(input_, ClusterAround(input_, reduction_.Restore(best.choice)));
   }
   const Input& input() const override { return input_; }
 

@@ -34,12 +34,29 @@ void FixByPenalties(Node& node, std::vector<double>& gains, const Relaxation& re
   node.candidates.resize(kept);
 }
 
-// `value` is that of the latest prices. Also lengthens a shortlist that has misled the ascent.
+void LengthenMisleadingShortlist(Node& node, double hidden_share, const Instance& instance) {
+  Pulse& pulse = node.pulse;
+  const double misleading = instance.settings.search.misleading;
+  const size_t length = ShortlistLength(node, instance);
+  const size_t longest =
+      instance.settings.ascent.shortlist_growth * (length - pulse.extra_shortlist);
+  if (hidden_share > misleading && length < std::min(longest, node.candidates.size())) {
+    pulse.extra_shortlist += 1 + static_cast<uint32_t>(misleading * static_cast<double>(length));
+    pulse.idle_rounds = 0;
+  }
+}
+
+// `value` is that of the latest prices.
 bool HasStalled(Node& node, double value, const Ledger& ledger) {
   const SearchSettings& settings = ledger.instance.settings.search;
   Pulse& pulse = node.pulse;
-  const double convergence = pulse.depth == 0 ? settings.root_convergence : settings.convergence;
   const double gap = ledger.closing_bound() - value;
+  const double linear_gap = ledger.closing_bound() - pulse.estimate;
+  const bool hasty = node.prices.size() >= settings.hasty_points &&
+                     node.candidates.size() <= ledger.instance.settings.spread.least_pool &&
+                     linear_gap > settings.hasty_share * gap;
+  const bool patient = pulse.depth == 0 && !hasty;
+  const double convergence = patient ? settings.root_convergence : settings.convergence;
   const double progress =
       pulse.rounds == 0 || pulse.record_gap == 0 ? kInfinity : pulse.record_gap - gap;
   if (progress > convergence * gap) {
@@ -49,17 +66,11 @@ bool HasStalled(Node& node, double value, const Ledger& ledger) {
     ++pulse.idle_rounds;
   }
   if (pulse.rounds == 0) return false;
-  const size_t length = ShortlistLength(node, ledger.instance);
-  const bool misled = pulse.climbed - value > gap / 4 && progress < gap / 2;
-  const size_t longest =
-      ledger.instance.settings.ascent.shortlist_growth * (length - pulse.extra_shortlist);
-  if (misled && length < std::min(longest, node.candidates.size())) {
-    pulse.extra_shortlist += 1 + length / 4;
-    pulse.idle_rounds = 0;
-  }
+  if (progress < gap / 2)
+    LengthenMisleadingShortlist(node, (pulse.climbed - value) / gap, ledger.instance);
   const double doubt = std::max(std::abs(pulse.estimate - value), std::abs(progress));
-  return doubt < convergence * (ledger.closing_bound() - pulse.estimate) ||
-         pulse.idle_rounds >= (pulse.depth == 0 ? settings.root_patience : settings.patience);
+  return doubt < convergence * linear_gap ||
+         pulse.idle_rounds >= (patient ? settings.root_patience : settings.patience);
 }
 
 // Whether the shares are so near to a set that it is worth a look in any case.
@@ -67,8 +78,6 @@ bool LooksWhole(const Node& node) {
   return std::all_of(node.candidates.begin(), node.candidates.end(),
                      [](const Candidate& c) { return c.share < 0.1 || c.share > 0.9; });
 }
-
-constexpr size_t kMostTries = 8;
 
 // Returns whether the incumbent improved.
 bool SeekSolutionsIfDue(const Node& node, absl::Span<const uint32_t> shortlist, Standing standing,
@@ -86,8 +95,8 @@ bool SeekSolutionsIfDue(const Node& node, absl::Span<const uint32_t> shortlist, 
   const size_t least_tries = root ? 1 + std::min<size_t>(instance.count.most / 10, 4) : 0;
   const double share =
       IsHard(node, ledger) ? settings.hard_heuristic_share : settings.heuristic_share;
-  for (size_t tries = 0;
-       (tries < least_tries || within(share)) && tries < kMostTries && !ledger.context.stop();
+  for (size_t tries = 0; (tries < least_tries || within(share)) && tries < settings.most_tries &&
+                         !ledger.context.stop();
        ++tries) {
     if (SeekSolution(node, shortlist, ledger)) return true;
     if (ledger.spent() && tries + 1 >= least_tries / 2) break;
@@ -105,7 +114,8 @@ absl::StatusOr<Standing> RunRound(Node& node, double work_before, Ledger& ledger
   const bool improved = SeekSolutionsIfDue(node, shortlist, standing, ledger);
   if (standing == Standing::kStalled && !improved) {
     // Below a wide gap lie many more nodes like this one.
-    const double nodes = 2 + 500 * std::min(1.0, 1 - node.bound / ledger.closing_bound());
+    const double nodes = 2 + instance.settings.search.nodes_per_gap *
+                                 std::min(1.0, 1 - node.bound / ledger.closing_bound());
     return FinishSmallNode(node, nodes * (ledger.work - work_before), ledger) ? Standing::kClosed
                                                                               : standing;
   }
@@ -152,27 +162,6 @@ Standing Review(Node& node, std::vector<double>& gains, Ledger& ledger) {
     return Standing::kClosed;
   }
   return HasStalled(node, relaxation.bound(), ledger) ? Standing::kStalled : Standing::kClimbing;
-}
-
-bool IsHard(const Node& node, const Ledger& ledger) {
-  const Instance& instance = ledger.instance;
-  return instance.openings.empty() && node.pulse.estimate < 0.998 * ledger.best.cost &&
-         instance.costs.points() * instance.count.most > 100'000;
-}
-
-bool Agrees(const Node& node, const Incumbent& best) {
-  return node.Support(0.1).first == best.choice;
-}
-
-bool SeekSolution(const Node& node, absl::Span<const uint32_t> shortlist, Ledger& ledger) {
-  if (!ledger.instance.settings.search.heuristics) return false;
-  const auto seed =
-      static_cast<uint32_t>(1 + node.pulse.rounds + static_cast<uint64_t>(ledger.work));
-  const bool kicks = seed % 2 == 0 && node.pulse.rounds > 2 - std::min(2U, node.pulse.depth) &&
-                     IsHard(node, ledger) && ledger.best.exists();
-  return Polish(kicks ? Kicked(ledger.best.choice, node, ledger.instance, seed)
-                      : RoundShares(node, ledger.instance.count, seed),
-                node.IdsAt(shortlist), ledger);
 }
 
 absl::Status BranchAndBound(std::vector<Node>& stack, Standing standing, Ledger& ledger,

@@ -18,15 +18,6 @@ enum class Standing : uint8_t { kClosed, kClimbing, kStalled };
 // Draws all conclusions from a pricing of every candidate. It erases the gains of those it drops.
 Standing Review(Node& node, std::vector<double>& gains, Ledger& ledger);
 
-// Whether a proof is so far off that a better solution is the likelier gain.
-bool IsHard(const Node& node, const Ledger& ledger);
-
-// Whether the shares are about those of this solution.
-bool Agrees(const Node& node, const Incumbent& best);
-
-// Rounds the shares, and polishes the result with the candidates at some positions.
-bool SeekSolution(const Node& node, absl::Span<const uint32_t> shortlist, Ledger& ledger);
-
 // Sees a node before each round, or when it has stalled, and may take it out of the search.
 using Diversion = absl::FunctionRef<absl::StatusOr<bool>(Node& node, Standing standing)>;
 

@@ -308,47 +308,46 @@ void SpreadRound::ChooseStage(double closing_bound) {
   stage_ = first && instance_.costs.HasRoughSavings() ? Stage::kRoughPricing : Stage::kScouting;
 }
 
-absl::StatusOr<std::optional<Subtree>> SpreadRound::Join(const std::vector<std::string>& answers,
-                                                         std::vector<Node>& stack, bool& stalled,
-                                                         Ledger& ledger) && {
-  std::vector<double> gains;
-  if (stage_ != Stage::kClimbing) {
-    CJ_ASSIGN_OR_RETURN(gains, JoinGains(answers));
-    if (stage_ == Stage::kRoughPricing) {
-      node_.bound =
-          std::max(node_.bound, ledger.Tighten(Relaxation(node_, instance_.count, gains).bound()));
-      stage_ = Stage::kScouting;
-      return Fork();
-    }
-    if (stage_ == Stage::kScouting) {
-      ChoosePool(gains);
-      totals_.clear();
-      return Fork();
-    }
+// A rough pricing gives only a bound, and a scouting only a pool.
+Joined SpreadRound::AfterEstimate(absl::Span<const double> gains, const Ledger& ledger) {
+  if (stage_ == Stage::kRoughPricing) {
+    node_.bound =
+        std::max(node_.bound, ledger.Tighten(Relaxation(node_, instance_.count, gains).bound()));
+    stage_ = Stage::kScouting;
   } else {
-    const bool only_totals = OnlyFindsTotals();
-    CJ_RETURN_IF_ERROR(JoinClimbs(answers));
-    if (only_totals) return Fork();
-    ++pool_forks_;
-    if (instance_.settings.search.heuristics) {
-      const std::vector<uint32_t> medoids = RoundShares(PoolNode(), instance_.count, 0);
-      if (medoids != ledger.best.choice) ledger.Offer({instance_.CostOf(medoids), medoids});
-    }
-    if (pool_.size() < node_.candidates.size()) {
-      ChooseStage(ledger.closing_bound());
-      return Fork();
-    }
-    gains = totals_;
+    ChoosePool(gains);
+    totals_.clear();
   }
+  return {Fork()};
+}
+
+Joined SpreadRound::AfterPricing(std::vector<double> gains, Ledger& ledger) {
   const Standing standing = Review(node_, gains, ledger);
-  if (standing == Standing::kClosed) return std::nullopt;
-  stalled = standing == Standing::kStalled;
-  if (stalled || !IsLarge(node_, instance_)) {
-    stack.push_back(std::move(node_));
-    return std::nullopt;
-  }
+  if (standing == Standing::kClosed) return {};
+  const bool stalled = standing == Standing::kStalled;
+  if (stalled || !IsLarge(node_, instance_)) return {std::nullopt, std::move(node_), stalled};
   ChoosePool(gains);
-  return Fork();
+  return {Fork()};
+}
+
+absl::StatusOr<Joined> SpreadRound::Join(const std::vector<std::string>& answers,
+                                         Ledger& ledger) && {
+  if (stage_ != Stage::kClimbing) {
+    CJ_ASSIGN_OR_RETURN(std::vector<double> gains, JoinGains(answers));
+    return stage_ == Stage::kPricing ? AfterPricing(std::move(gains), ledger)
+                                     : AfterEstimate(gains, ledger);
+  }
+  const bool only_totals = OnlyFindsTotals();
+  CJ_RETURN_IF_ERROR(JoinClimbs(answers));
+  if (only_totals) return Joined{Fork()};
+  ++pool_forks_;
+  if (instance_.settings.search.heuristics) {
+    const std::vector<uint32_t> medoids = RoundShares(PoolNode(), instance_.count, 0);
+    if (medoids != ledger.best.choice) ledger.Offer({instance_.CostOf(medoids), medoids});
+  }
+  if (pool_.size() == node_.candidates.size()) return AfterPricing(totals_, ledger);
+  ChooseStage(ledger.closing_bound());
+  return Joined{Fork()};
 }
 
 }  // namespace crossjoin::kmedoids

@@ -37,10 +37,8 @@ class SpreadRound {
   size_t parts() const;
   absl::StatusOr<std::string> RunPart(uint32_t index, Ledger& ledger) const;
 
-  // Gives the next fork; or puts on the stack what has become small, or has stalled.
-  absl::StatusOr<std::optional<Subtree>> Join(const std::vector<std::string>& answers,
-                                              std::vector<Node>& stack, bool& stalled,
-                                              Ledger& ledger) &&;
+  // Gives a node once it has become small, or has stalled.
+  absl::StatusOr<Joined> Join(const std::vector<std::string>& answers, Ledger& ledger) &&;
 
  private:
   SpreadRound(Stage stage, Node node, const Instance& instance)
@@ -55,6 +53,8 @@ class SpreadRound {
   absl::StatusOr<std::string> ClimbPart(uint32_t index, Ledger& ledger) const;
   absl::StatusOr<std::vector<double>> JoinGains(const std::vector<std::string>& answers) const;
   absl::Status JoinClimbs(const std::vector<std::string>& answers);
+  Joined AfterEstimate(absl::Span<const double> gains, const Ledger& ledger);
+  Joined AfterPricing(std::vector<double> gains, Ledger& ledger);
   void ChooseStage(double closing_bound);
   void ChoosePool(absl::Span<const double> gains);
 

@@ -1,6 +1,8 @@
 // What a subtree of the bounded search is. Its state starts with one of these.
 #pragma once
 
+#include <optional>
+
 #include <cstdint>
 
 #include "kernels/optimize/kmedoids/bound/node.h"
@@ -22,5 +24,12 @@ inline Subtree SubtreeOf(const Node& node) {
   node.Write(writer.Put(Stage::kNode));
   return {node.bound, writer.Finish()};
 }
+
+// What joining a fork leads to: another fork, a node to explore, or nothing.
+struct Joined {
+  std::optional<Subtree> fork{};
+  std::optional<Node> node{};
+  bool stalled = false;  // the node's ascent has
+};
 
 }  // namespace crossjoin::kmedoids
