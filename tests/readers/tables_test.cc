@@ -1,4 +1,7 @@
 // Tables of points: their spellings, and which of their columns count.
+#include <cstring>
+#include <random>
+
 #include "tests/readers/parsing.h"
 
 namespace crossjoin::cli {
@@ -123,6 +126,26 @@ TEST(Readers, GraphsAndExplicitMatricesBecomeCosts) {
                              "LOWER_DIAG_ROW\nEDGE_WEIGHT_SECTION\n0 4 0 9 5 0"}) {
     EXPECT_THAT(Parse(std::string("DIMENSION: 3\nEDGE_WEIGHT_FORMAT: ") + layout)->data.values,
                 ElementsAre(0, 4, 9, 4, 0, 5, 9, 5, 0));
+  }
+}
+
+TEST(Readers, LargeFilesKeepTheirDigitsAndTheirLines) {
+  for (const char* name : {"a", "\"a long\nname\nof\nmany\nshort\nlines\""}) {
+    std::mt19937_64 random(1);
+    std::string form = "name,x\n";
+    std::vector<double> values;
+    while (form.size() < 9'000'000) {
+      std::string digits = absl::StrCat(random() >> random() % 64, "0000");
+      digits.insert(1 + random() % digits.size(), ".");
+      digits.insert(0, random() % 2 == 0 ? "-" : "");
+      values.push_back(std::strtod(digits.c_str(), nullptr));
+      absl::StrAppend(&form, name, ",", digits, "\n");
+    }
+    const Points points = Parse(form).value();
+    EXPECT_EQ(points.data.values, values);
+    EXPECT_EQ(points.sheet->line(values.size() - 1),
+              std::count(form.begin(), form.end(), '\n') -
+                  std::count(name, name + std::strlen(name), '\n'));
   }
 }
 

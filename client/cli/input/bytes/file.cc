@@ -9,6 +9,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
+#include "client/cli/input/bytes/huge_pages.h"
 
 namespace crossjoin::cli {
 
@@ -19,7 +20,7 @@ absl::StatusOr<InputFile> InputFile::Read(const std::string& path) {
   const absl::Cleanup closer = [descriptor] { close(descriptor); };
   struct stat about{};
   const size_t announced = fstat(descriptor, &about) == 0 ? about.st_size : 0;
-  if (announced <= kMaxFileBytes) file.bytes.reserve(announced);
+  if (announced <= kMaxFileBytes) ReserveHuge(file.bytes, announced);
   for (char chunk[1 << 16];;) {
     const ssize_t got = read(descriptor, chunk, sizeof chunk);
     if (got == 0) return file;

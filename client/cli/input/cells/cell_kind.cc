@@ -1,6 +1,8 @@
 #include "client/cli/input/cells/cell_kind.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -17,18 +19,35 @@ bool IsAnyOf(absl::string_view cell, std::initializer_list<absl::string_view> wo
   });
 }
 
-// The kind of the commonest cells, [-]digits[.digits], in one pass; kText for any other.
-CellKind SimpleKind(absl::string_view cell) {
-  absl::ConsumePrefix(&cell, "-");
-  size_t point = 0;
-  for (size_t at = 0; at < cell.size(); ++at) {
-    if (absl::ascii_isdigit(cell[at])) continue;
-    if (cell[at] != '.' || at == 0 || point != 0) return CellKind::kText;
-    point = at;
+// How many digits the text starts with. It tests eight bytes at once.
+size_t LeadingDigits(absl::string_view text) {
+  constexpr uint64_t kOnes = 0x0101'0101'0101'0101;
+  size_t count = 0;
+  for (uint64_t word = 0; count + sizeof word <= text.size(); count += sizeof word) {
+    std::memcpy(&word, &text[count], sizeof word);
+    const uint64_t others = ((word + 0x46 * kOnes) | (word - '0' * kOnes)) & (kOnes << 7);
+    if (others != 0) return count + std::countr_zero(others) / 8;
   }
-  if (point == 0) return cell.empty() ? CellKind::kText : CellKind::kWhole;
-  const bool may_group = point <= 3 && cell.size() == point + 4 && cell[0] != '0';
-  return may_group ? CellKind::kEither : CellKind::kWithPoint;
+  while (count < text.size() && absl::ascii_isdigit(text[count])) ++count;
+  return count;
+}
+
+// The kind of the commonest cells, [-]digits[.digits]; kText for any other.
+CellKind SimpleKind(absl::string_view cell) {
+  cell.remove_prefix(cell.front() == '-' ? 1 : 0);
+  const size_t point = LeadingDigits(cell);
+  if (point == 0) return CellKind::kText;
+  if (point == cell.size()) return CellKind::kWhole;
+  const size_t fraction = cell.size() - point - 1;
+  if (cell[point] != '.' || LeadingDigits(cell.substr(point + 1)) != fraction)
+    return CellKind::kText;
+  return point <= 3 && fraction == 3 && cell[0] != '0' ? CellKind::kEither : CellKind::kWithPoint;
+}
+
+// No currency has four letters.
+bool StartsWithWord(absl::string_view cell) {
+  return cell.size() > 4 && std::all_of(cell.begin(), cell.begin() + 4, absl::ascii_isalpha) &&
+         !IsInfinity(cell);
 }
 
 // kText if it is no number.
@@ -59,15 +78,13 @@ CellKind KindOf(const Amount& amount) {
 }
 
 CellKind KindOf(absl::string_view cell) {
+  if (cell.empty()) return CellKind::kMissing;
   if (const CellKind kind = SimpleKind(cell); kind != CellKind::kText) return kind;
+  if (StartsWithWord(cell)) return CellKind::kText;
   if (IsMissingWord(cell) || IsAnyOf(cell, {"-nan", "none", "-", ".", "\u2013", "\u2014"})) {
     return CellKind::kMissing;
   }
   if (IsSpreadsheetError(cell) || IsInfinity(cell)) return CellKind::kUnusable;
-  // No number starts with a letter, unless that is of its currency.
-  if (cell.size() > 3 && std::all_of(cell.begin(), cell.begin() + 4, absl::ascii_isalpha)) {
-    return CellKind::kText;
-  }
   if (const CellKind kind = NumberKind(cell); kind != CellKind::kText) return kind;
   if (const std::optional<Amount> amount = Amount::Parse(cell); amount && amount->HasSureUnit()) {
     return KindOf(*amount);

@@ -15,9 +15,13 @@ class MarkTally {
  public:
   explicit MarkTally(char delimiter) : delimiter_(delimiter) {}
 
+  void AddSure(size_t points, size_t commas) {
+    points_ += points;
+    commas_ += commas;
+  }
+
   void Add(CellKind kind, absl::string_view cell, size_t row, size_t column) {
-    points_ += kind == CellKind::kWithPoint ? 1 : 0;
-    commas_ += kind == CellKind::kWithComma ? 1 : 0;
+    AddSure(kind == CellKind::kWithPoint ? 1 : 0, kind == CellKind::kWithComma ? 1 : 0);
     if (kind != CellKind::kEither || doubtful_.has_value()) return;
     // Points that group thousands come with semicolons, or with a currency.
     const bool bare = absl::StrContains("-+(", cell.front()) || absl::ascii_isdigit(cell.front());

@@ -57,6 +57,27 @@ std::string WithoutFullWidth(absl::string_view rest) {
   return narrow;
 }
 
+// A short decimal is a whole number over a power of ten. Both are exact, so their quotient is
+// rounded once (Clinger's fast path).
+std::optional<double> ParseShort(absl::string_view cell) {
+  constexpr double kTens[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                              1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+  if (cell.size() > std::size(kTens)) return std::nullopt;
+  const bool negative = cell.front() == '-';
+  int64_t whole = 0;
+  size_t places = 0;
+  for (size_t at = negative ? 1 : 0; at < cell.size(); ++at) {
+    if (absl::ascii_isdigit(cell[at])) {
+      whole = 10 * whole + (cell[at] - '0');
+    } else if (cell[at] == '.' && places == 0) {
+      places = cell.size() - at - 1;
+    } else {
+      return std::nullopt;
+    }
+  }
+  return static_cast<double>(whole) / kTens[places] * (negative ? -1 : 1);
+}
+
 }  // namespace
 
 bool ToPlainNumber(absl::string_view cell, char mark, std::string& plain) {
@@ -82,6 +103,7 @@ bool ToPlainNumber(absl::string_view cell, char mark, std::string& plain) {
 std::optional<double> ParseNumber(absl::string_view cell, char mark) {
   double value = 0;
   if (mark == '.' && !cell.empty() && absl::ascii_isdigit(cell.back())) {
+    if (const std::optional<double> quick = ParseShort(cell)) return quick;
     const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
     if (error == std::errc() && end == cell.data() + cell.size()) return value;
   }

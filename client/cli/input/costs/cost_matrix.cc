@@ -135,20 +135,19 @@ class MatrixReader {
   absl::Status ReadCosts() {
     std::vector<NumberColumn> readers;
     for (const size_t column : columns_) readers.emplace_back(sheet_, column, units_);
-    Matrix& costs = points_.data = {sheet_.rows(), columns_.size(), {}};
-    costs.values.reserve(costs.rows * costs.columns);
-    for (size_t row = 0; row < sheet_.rows(); ++row) {
-      bool blank = costs.columns > 1;
-      for (size_t at = 0; at < columns_.size(); ++at) {
-        CJ_RETURN_IF_ERROR(
-            ReadCost(sheet_, row, columns_[at], readers[at], costs.values.emplace_back()));
-        blank &= sheet_.cell(row, columns_[at]).empty();
-      }
-      if (blank && row > 0 && row + 1 == sheet_.rows() && row >= costs.columns &&
-          !options_.drop_missing) {
-        return sheet_.file().ErrorAt(sheet_.line(row),
-                                     "this row has no costs; fill it or remove it");
-      }
+    points_.rows.resize(sheet_.rows());
+    std::iota(points_.rows.begin(), points_.rows.end(), 0);
+    points_.data = PlainNumbers(sheet_, points_.rows, columns_);
+    CJ_RETURN_IF_ERROR(FillNans(points_.data, [&](size_t row, size_t at, double& cost) {
+      return ReadCost(sheet_, row, columns_[at], readers[at], cost);
+    }));
+    // A remark below the matrix would be a point that nothing reaches.
+    const size_t last = sheet_.rows() - 1;
+    if (last >= columns_.size() && columns_.size() > 1 && !options_.drop_missing &&
+        absl::c_all_of(columns_,
+                       [&](size_t column) { return sheet_.cell(last, column).empty(); })) {
+      return sheet_.file().ErrorAt(sheet_.line(last),
+                                   "this row has no costs; fill it or remove it");
     }
     if (!units_.empty()) notes_.push_back(units_[0]);
     return absl::OkStatus();
@@ -180,8 +179,6 @@ class MatrixReader {
   std::vector<size_t> Align() {
     LabelMatch match = Match();
     Matrix& costs = points_.data;
-    points_.rows.resize(costs.rows);
-    std::iota(points_.rows.begin(), points_.rows.end(), 0);
     if (match.matched == costs.rows && costs.rows == costs.columns &&
         match.row_of != points_.rows) {
       Matrix ordered{costs.rows, costs.columns, {}};

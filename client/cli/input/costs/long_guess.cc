@@ -71,8 +71,8 @@ std::vector<size_t> OpenColumns(const Sheet& sheet, const PointOptions& options)
   std::vector<size_t> open = FindColumns(sheet, options.columns).value_or(std::vector<size_t>());
   const auto weight = sheet.FindIfNamed(options.weight_column).value_or(std::nullopt);
   for (size_t column = 0; column < sheet.columns() && options.columns.empty(); ++column) {
-    const bool index = column == 0 && sheet.has_header() && sheet.name(0).empty() &&
-                       CountDistinct(sheet, 0) == sheet.rows();
+    const bool index =
+        column == 0 && sheet.has_header() && sheet.name(0).empty() && DistinctShare(sheet, 0) == 1;
     if (column != weight && !index && !sheet.IsEmptyColumn(column)) open.push_back(column);
   }
   return open;

@@ -18,13 +18,25 @@ absl::string_view Records::Keep(absl::string_view text) {
 }
 
 void Records::EndRecord(size_t line) {
-  if (std::all_of(fields_.begin() + starts_.back(), fields_.end(),
+  std::vector<absl::string_view>& fields = parts_.back();
+  if (std::all_of(fields.begin() + static_cast<ptrdiff_t>(ended_), fields.end(),
                   [](absl::string_view field) { return field.empty(); })) {
-    fields_.resize(starts_.back());
-  } else {
-    starts_.push_back(fields_.size());
-    lines_.push_back(line);
+    fields.resize(ended_);
+    return;
   }
+  rows_.push_back({static_cast<uint32_t>(parts_.size() - 1), static_cast<uint32_t>(ended_),
+                   static_cast<uint32_t>(fields.size() - ended_), static_cast<uint32_t>(line)});
+  cells_ += rows_.back().width;
+  ended_ = fields.size();
+}
+
+void Records::Append(Records later) {
+  for (Row& row : later.rows_) row.part += parts_.size();
+  rows_.insert(rows_.end(), later.rows_.begin(), later.rows_.end());
+  std::move(later.parts_.begin(), later.parts_.end(), std::back_inserter(parts_));
+  kept_.splice(kept_.end(), later.kept_);
+  cells_ += later.cells_;
+  ended_ = later.ended_;
 }
 
 Records Records::Restart() {
@@ -34,13 +46,16 @@ Records Records::Restart() {
 }
 
 absl::Status Records::CheckSize(const InputFile& file, size_t most_rows) const {
-  if (fields_.size() > kMaxCells) return TooManyCells(file);
+  if (cells_ > kMaxCells) return TooManyCells(file);
   return size() > MostRecords(most_rows) ? TooManyRows(file, most_rows) : absl::OkStatus();
 }
 
 size_t Records::UsualWidth() const {
   std::map<size_t, size_t> counts;
   size_t usual = 0;
+  const auto is_like_first = [&](const Row& row) { return row.width == rows_[0].width; };
+  if (!rows_.empty() && std::all_of(rows_.begin(), rows_.end(), is_like_first))
+    return rows_[0].width;
   for (size_t record = 0; record < size(); ++record) {
     const size_t width = (*this)[record].size();
     if (++counts[width] >= counts[usual]) usual = width;

@@ -2,11 +2,12 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
+#include <list>
 #include <string>
 #include <vector>
 
 #include "absl/types/span.h"
+#include "client/cli/input/bytes/huge_pages.h"
 #include "client/cli/input/bytes/text.h"
 
 namespace crossjoin::cli {
@@ -25,11 +26,17 @@ class Records {
   // A lasting copy.
   absl::string_view Keep(absl::string_view text);
 
-  void Reserve(size_t fields) { fields_.reserve(fields); }
-  void Add(absl::string_view field) { fields_.push_back(field); }
+  void Reserve(size_t records, size_t fields) {
+    ReserveHuge(rows_, records);
+    ReserveHuge(parts_.back(), fields);
+  }
+  void Add(absl::string_view field) { parts_.back().push_back(field); }
 
   // A record with only empty fields is left out.
   void EndRecord(size_t line);
+
+  // Takes the records that follow these.
+  void Append(Records later);
 
   // Leaves no records, and returns the old ones, whose text this goes on keeping.
   Records Restart();
@@ -37,21 +44,29 @@ class Records {
   // Fails if the cells, or the records, are more than a reader may take.
   absl::Status CheckSize(const InputFile& file, size_t most_rows) const;
 
-  size_t size() const { return lines_.size(); }
-  size_t cells() const { return fields_.size(); }
-  size_t line(size_t record) const { return lines_[record]; }
+  size_t size() const { return rows_.size(); }
+  size_t line(size_t record) const { return rows_[record].line; }
   Fields operator[](size_t record) const {
-    return absl::MakeSpan(fields_).subspan(starts_[record], starts_[record + 1] - starts_[record]);
+    const Row& row = rows_[record];
+    return {parts_[row.part].data() + row.first, row.width};
   }
 
   // The commonest number of fields; among equals, that of the later records.
   size_t UsualWidth() const;
 
  private:
-  std::vector<absl::string_view> fields_;
-  std::vector<uint32_t> starts_ = {0};
-  std::vector<uint32_t> lines_;
-  std::deque<std::string> kept_;  // chunks that never move
+  struct Row {
+    uint32_t part;
+    uint32_t first;
+    uint32_t width;
+    uint32_t line;
+  };
+
+  std::vector<std::vector<absl::string_view>> parts_{1};  // of the fields
+  size_t ended_ = 0;                                      // of the last part's fields
+  size_t cells_ = 0;
+  std::vector<Row> rows_;
+  std::list<std::string> kept_;  // chunks that never move
 };
 
 // Leaves room for titles and comments.

@@ -116,14 +116,17 @@ absl::Status ReadData(const std::vector<size_t>& columns, Cells cells, Points& p
     readers.emplace_back(*points.sheet, columns[at], cells, at == 0, points.schema.categories[at],
                          notes);
   }
-  points.data = {points.size(), columns.size(), {}};
-  points.data.values.reserve(points.size() * columns.size());
-  for (const size_t row : points.rows) {
-    for (PointColumn& reader : readers) {
-      CJ_RETURN_IF_ERROR(reader.Read(row, points.data.values.emplace_back()));
-    }
+  Matrix& data = points.data = PlainNumbers(*points.sheet, points.rows, columns);
+  for (size_t j = 0; j < columns.size(); ++j) {
+    const bool numerals = points.schema.categories[j].has_value() &&
+                          points.sheet->Count(CellKind::kText, columns[j]) +
+                                  points.sheet->Count(CellKind::kMissing, columns[j]) <
+                              points.file_rows;
+    for (size_t i = 0; i < data.rows && numerals; ++i) data.values[i * data.columns + j] = NAN;
   }
-  return absl::OkStatus();
+  return FillNans(data, [&](size_t i, size_t j, double& value) {
+    return readers[j].Read(points.rows[i], value);
+  });
 }
 
 void NoteCategories(const Points& points, const std::vector<size_t>& columns, Notes& notes) {

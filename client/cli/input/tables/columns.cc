@@ -128,13 +128,17 @@ absl::StatusOr<std::vector<size_t>> CompleteRows(const Sheet& sheet,
                                                  const std::vector<size_t>& columns,
                                                  bool drop_missing, Notes& notes, bool offer_drop) {
   CJ_RETURN_IF_ERROR(CheckRows(sheet));
+  std::vector<size_t> gapped = columns;
+  std::erase_if(gapped,
+                [&](size_t column) { return sheet.Count(CellKind::kMissing, column) == 0; });
   std::vector<size_t> rows;
+  ReserveHuge(rows, sheet.rows());
   for (size_t row = 0; row < sheet.rows(); ++row) {
-    const auto missing = absl::c_find_if(columns, [&](size_t column) {
+    const auto missing = absl::c_find_if(gapped, [&](size_t column) {
       return sheet.kind(row, column) == CellKind::kMissing &&
              (sheet.IsNumericColumn(column) || IsMissingWord(sheet.cell(row, column)));
     });
-    if (missing == columns.end()) {
+    if (missing == gapped.end()) {
       rows.push_back(row);
     } else if (!drop_missing) {
       const absl::string_view cell = sheet.cell(row, *missing);

@@ -9,6 +9,8 @@
 namespace crossjoin::cli {
 namespace {
 
+constexpr double kNearlyAll = 0.9;
+
 // Such as 02139, or the census tract 060750479.01; but not the bearing 045.5.
 bool HasLeadingZero(absl::string_view cell) {
   if (cell.size() < 2 || cell[0] != '0') return false;
@@ -45,15 +47,16 @@ bool NamesKeys(const ColumnName& name) {
 
 }  // namespace
 
-size_t CountDistinct(const Sheet& sheet, size_t column, size_t most) {
-  absl::flat_hash_set<absl::string_view> seen;
-  for (size_t row = 0; row < sheet.rows() && seen.size() <= most; ++row) {
-    if (!sheet.cell(row, column).empty()) seen.insert(sheet.cell(row, column));
-  }
-  return seen.size();
+double DistinctShare(const Sheet& sheet, size_t column) {
+  constexpr size_t kSample = 50'000;
+  const size_t rows = std::min(sheet.rows(), kSample);
+  absl::flat_hash_set<absl::string_view> seen = {""};
+  for (size_t row = 0; row < rows; ++row) seen.insert(sheet.cell(row, column));
+  return static_cast<double>(seen.size() - 1) / static_cast<double>(rows);
 }
 
 bool IsAllWhole(const Sheet& sheet, size_t column) {
+  if (sheet.Count(CellKind::kWhole, column) == sheet.rows()) return true;
   for (size_t row = 0; row < sheet.rows(); ++row) {
     const CellKind kind = sheet.kind(row, column);
     if (kind == CellKind::kWhole || !IsNumeric(kind)) continue;
@@ -80,10 +83,10 @@ bool IsIdentifier(const Sheet& sheet, size_t column) {
   if (NamesCodes(name) && (IsAllWhole(sheet, column) || name.EndsWith("tract geoid"))) return true;
   const bool unnamed_first = sheet.has_header() && column == 0 && sheet.name(0).empty();
   if ((unnamed_first || NamesKeys(name) || absl::EndsWith(sheet.name(column), "#")) &&
-      IsAllWhole(sheet, column) &&
-      (CountsFrom(sheet, column).has_value() || CountDistinct(sheet, column) == sheet.rows())) {
+      IsAllWhole(sheet, column) && DistinctShare(sheet, column) == 1) {
     return true;
   }
+  if (!sheet.MayHaveLeadingZeros(column)) return false;
   // A column of decimals that are padded to one width is no list of codes.
   bool zeros = false;
   for (size_t row = 0; row < sheet.rows(); ++row) {
@@ -100,31 +103,30 @@ bool IsIdentifier(const Sheet& sheet, size_t column) {
 bool HoldsNames(const Sheet& sheet, size_t column) {
   const ColumnName name(sheet.name(column));
   if (NamesCodes(name)) return true;
-  const size_t distinct = CountDistinct(sheet, column);
+  const double distinct = DistinctShare(sheet, column);
   constexpr size_t kFewRows = 20;
-  const bool nearly_all = 10 * distinct >= 9 * sheet.rows();
-  return distinct == sheet.rows() || (nearly_all && sheet.rows() >= kFewRows) ||
-         (name.EndsWith("name") && 2 * distinct > sheet.rows());
+  return distinct == 1 || (distinct >= kNearlyAll && sheet.rows() >= kFewRows) ||
+         (name.EndsWith("name") && distinct > 0.5);
 }
 
 std::optional<size_t> NameColumn(const Sheet& sheet, const std::vector<size_t>& data) {
   std::optional<size_t> text;  // with the most different values
-  size_t most = 0;
-  for (size_t column = 0; column < sheet.columns() && most < sheet.rows(); ++column) {
+  double most = 0;
+  for (size_t column = 0; column < sheet.columns() && most < 1; ++column) {
     if (sheet.IsNumericColumn(column) || sheet.IsEmptyColumn(column)) continue;
-    const size_t distinct = CountDistinct(sheet, column);
+    const double distinct = DistinctShare(sheet, column);
     const bool is_data = std::find(data.begin(), data.end(), column) != data.end();
-    if (distinct > most && (!is_data || distinct == sheet.rows())) {
+    if (distinct > most && (!is_data || distinct == 1)) {
       text = column;
       most = distinct;
     }
   }
-  for (size_t column = 0; column < sheet.columns() && most < sheet.rows(); ++column) {
+  for (size_t column = 0; column < sheet.columns() && most < 1; ++column) {
     if (!IsIdentifier(sheet, column)) continue;
     // A mere count adds little to the row number.
     const std::optional<double> start = CountsFrom(sheet, column);
-    if (start == 0 || (start == 1 && 10 * most >= 9 * sheet.rows())) continue;
-    if (start.has_value() || CountDistinct(sheet, column) == sheet.rows()) return column;
+    if (start == 0 || (start == 1 && most >= kNearlyAll)) continue;
+    if (DistinctShare(sheet, column) == 1) return column;
   }
   return text;
 }

@@ -7,8 +7,8 @@
 
 namespace crossjoin::cli {
 
-// Of the cells that are not missing; or some number past `most`.
-size_t CountDistinct(const Sheet& sheet, size_t column, size_t most = SIZE_MAX);
+// The share of the rows that have a value of their own, by the first many thousands.
+double DistinctShare(const Sheet& sheet, size_t column);
 
 bool IsAllWhole(const Sheet& sheet, size_t column);
 

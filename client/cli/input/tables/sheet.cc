@@ -1,10 +1,13 @@
 #include "client/cli/input/tables/sheet.h"
 
+#include <tbb/parallel_for.h>
+
 #include <algorithm>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
+#include "absl/synchronization/mutex.h"
 #include "client/cli/input/tables/header.h"
 
 namespace crossjoin::cli {
@@ -30,6 +33,7 @@ absl::StatusOr<Sheet> Sheet::Of(Grid grid, const SheetOptions& options, HeaderRu
     ++record;
   }
   CJ_RETURN_IF_ERROR(sheet.FindRows(record, notes));
+  sheet.FindKinds();
   if (!sheet.has_header_ && sheet.rows() > 0) {
     bool header = options.header == "yes" || !sheet.grid_.declared.empty();
     if (!header && options.header.empty()) {
@@ -63,27 +67,24 @@ absl::Status Sheet::FindRows(size_t record, Notes& notes) {
   const Records& records = grid_.records;
   const size_t width = columns();
   std::vector<size_t> comments;
-  tallies_.resize(width);
-  kinds_.reserve(records.cells());
+  ReserveHuge(rows_, records.size());
   for (; record < records.size(); ++record) {
     const Fields fields = records[record];
     // In a column of colours or of hashtags, rows start as comments do.
-    if (grid_.declared.empty() && IsComment(fields) &&
+    if (absl::StartsWith(fields[0], "#") && grid_.declared.empty() && IsComment(fields) &&
         (fields.size() != width ||
          (!rows_.empty() && CountNumeric(fields) == 0 && CountNumeric(records[rows_.back()]) > 0 &&
           (width == 1 || absl::StartsWith(fields[0], "# "))))) {
       comments.push_back(records.line(record));
       continue;
     }
-    if (fields.size() < width || CountFilled(fields.subspan(width)) > 0) {
+    if (fields.size() != width &&
+        (fields.size() < width || CountFilled(fields.subspan(width)) > 0)) {
       return file().ErrorAt(records.line(record), "this row has ", fields.size(),
                             fields.size() == 1 ? " field" : " fields", " where the others have ",
                             width);
     }
     rows_.push_back(record);
-    for (size_t column = 0; column < width; ++column) {
-      tallies_[column].Add(kinds_.emplace_back(KindOf(fields[column])), 1);
-    }
   }
   if (!comments.empty()) {
     notes.push_back(
@@ -93,27 +94,50 @@ absl::Status Sheet::FindRows(size_t record, Notes& notes) {
   return absl::OkStatus();
 }
 
-void Sheet::Tally::Add(CellKind kind, ptrdiff_t times) {
-  numbers += IsNumeric(kind) ? times : 0;
-  words += kind == CellKind::kText ? times : 0;
+void Sheet::FindKinds() {
+  constexpr size_t kCellsAtOnce = 1 << 17;
+  const size_t width = columns();
+  tallies_.resize(width);
+  ReserveHuge(kinds_, rows_.size() * width);
+  kinds_.resize(rows_.size() * width);
+  absl::Mutex mutex;
+  const tbb::blocked_range<size_t> all(0, rows_.size(), 16 + kCellsAtOnce / (width + 1));
+  tbb::parallel_for(all, [&](const tbb::blocked_range<size_t>& some) {
+    std::vector<Tally> tallies(width);
+    for (size_t row = some.begin(); row < some.end(); ++row) {
+      const Fields fields = grid_.records[rows_[row]];
+      for (size_t column = 0; column < width; ++column) {
+        const absl::string_view text = fields[column];
+        const CellKind found = kinds_[row * width + column] = KindOf(text);
+        ++tallies[column].kinds[static_cast<size_t>(found)];
+        tallies[column].padded +=
+            text.size() > 1 && (text[0] == '0') & absl::ascii_isdigit(text[1]) ? 1 : 0;
+      }
+    }
+    const absl::MutexLock lock(&mutex);
+    for (size_t column = 0; column < width; ++column) {
+      Tally& sum = tallies_[column];
+      for (size_t at = 0; at < sum.kinds.size(); ++at) sum.kinds[at] += tallies[column].kinds[at];
+      sum.padded += tallies[column].padded;
+    }
+  });
 }
 
-Sheet::Tally Sheet::TallyFrom(size_t column, size_t first) const {
-  Tally tally = tallies_[column];
+size_t Sheet::Count(CellKind kind, size_t column, size_t first) const {
+  size_t count = tallies_[column].kinds[static_cast<size_t>(kind)];
   for (size_t row = 0; row < std::min(first_ + first, rows_.size()); ++row) {
-    tally.Add(kinds_[row * columns() + column], -1);
+    count -= kinds_[row * columns() + column] == kind ? 1 : 0;
   }
-  return tally;
+  return count;
 }
 
 bool Sheet::IsNumericColumn(size_t column, size_t first) const {
-  const Tally tally = TallyFrom(column, first);
-  return tally.numbers > 0 && tally.numbers >= tally.words;
+  const size_t values = rows() - std::min(first, rows()) - Count(CellKind::kMissing, column, first);
+  return values > 0 && values >= 2 * Count(CellKind::kText, column, first);
 }
 
 bool Sheet::IsEmptyColumn(size_t column, size_t first) const {
-  const Tally tally = TallyFrom(column, first);
-  return tally.numbers + tally.words == 0;
+  return Count(CellKind::kMissing, column, first) + first >= rows();
 }
 
 void Sheet::TakeHeader() {
@@ -129,16 +153,16 @@ absl::Status Sheet::FindDecimalMark(const SheetOptions& options) {
   if (grid_.delimiter == '\0' || options.decimal == "point") return absl::OkStatus();
   decimal_mark_ = ',';
   if (options.decimal == "comma") return absl::OkStatus();
-  std::vector<size_t> numeric;
-  for (size_t column = 0; column < columns(); ++column) {
-    if (IsNumericColumn(column)) numeric.push_back(column);
-  }
   MarkTally tally(grid_.delimiter);
-  for (size_t row = 0; row < rows(); ++row) {
-    for (const size_t column : numeric) {
-      const CellKind found = kind(row, column);
-      tally.Add(found, found == CellKind::kEither ? cell(row, column) : "", row, column);
-    }
+  std::vector<size_t> doubtful;
+  for (size_t column = 0; column < columns(); ++column) {
+    if (!IsNumericColumn(column)) continue;
+    tally.AddSure(Count(CellKind::kWithPoint, column), Count(CellKind::kWithComma, column));
+    if (Count(CellKind::kEither, column) > 0) doubtful.push_back(column);
+  }
+  for (size_t row = 0; row < rows() && !tally.certain() && !doubtful.empty(); ++row) {
+    for (const size_t column : doubtful)
+      tally.Add(kind(row, column), cell(row, column), row, column);
   }
   mark_is_certain_ = tally.certain();
   CJ_ASSIGN_OR_RETURN(decimal_mark_, MarkOf(tally));

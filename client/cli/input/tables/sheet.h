@@ -2,6 +2,7 @@
 // one decimal mark.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <utility>
@@ -39,6 +40,11 @@ class Sheet {
     return kinds_[(first_ + row) * columns() + column];
   }
 
+  size_t Count(CellKind kind, size_t column, size_t first = 0) const;
+
+  // Whether some cell starts with a zero and another digit.
+  bool MayHaveLeadingZeros(size_t column) const { return tallies_[column].padded > 0; }
+
   // Whether it has numbers, and they are at least half of its values, from row `first` on.
   bool IsNumericColumn(size_t column, size_t first = 0) const;
   bool IsEmptyColumn(size_t column, size_t first = 0) const;
@@ -66,21 +72,20 @@ class Sheet {
   }
 
  private:
+  // Of the cells in one column.
   struct Tally {
-    void Add(CellKind kind, ptrdiff_t times);
-
-    ptrdiff_t numbers = 0;
-    ptrdiff_t words = 0;
+    std::array<size_t, static_cast<size_t>(CellKind::kText) + 1> kinds{};
+    size_t padded = 0;
   };
 
   explicit Sheet(Grid grid) : grid_(std::move(grid)) {}
 
   absl::StatusOr<size_t> SkipTitle(const SheetOptions& options, Notes& notes) const;
   absl::Status FindRows(size_t record, Notes& notes);
+  void FindKinds();
   void TakeHeader();
   absl::Status FindDecimalMark(const SheetOptions& options);
   absl::StatusOr<char> MarkOf(const MarkTally& tally) const;
-  Tally TallyFrom(size_t column, size_t first) const;
 
   Grid grid_;
   std::vector<uint32_t> rows_;  // positions in the records

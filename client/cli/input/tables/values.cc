@@ -1,5 +1,9 @@
 #include "client/cli/input/tables/values.h"
 
+#include <tbb/parallel_for.h>
+
+#include <cmath>
+
 #include "client/cli/input/cells/numerals.h"
 
 namespace crossjoin::cli {
@@ -91,17 +95,34 @@ std::optional<bool> AsFlag(absl::string_view cell) {
   return std::nullopt;
 }
 
+Matrix PlainNumbers(const Sheet& sheet, const std::vector<size_t>& rows,
+                    const std::vector<size_t>& columns) {
+  constexpr size_t kCellsAtOnce = 1 << 16;
+  Matrix matrix{rows.size(), columns.size(), {}};
+  ReserveHuge(matrix.values, rows.size() * columns.size());
+  matrix.values.resize(rows.size() * columns.size());
+  const tbb::blocked_range<size_t> all(0, rows.size(), 1 + kCellsAtOnce / (columns.size() + 1));
+  tbb::parallel_for(all, [&](const tbb::blocked_range<size_t>& some) {
+    double* value = &matrix.values[some.begin() * columns.size()];
+    for (size_t at = some.begin(); at < some.end(); ++at) {
+      for (const size_t column : columns) {
+        *value++ =
+            IsNumeric(sheet.kind(rows[at], column))
+                ? ParseNumber(sheet.cell(rows[at], column), sheet.decimal_mark()).value_or(NAN)
+                : NAN;
+      }
+    }
+  });
+  return matrix;
+}
+
 absl::StatusOr<Matrix> ReadNumbers(const Sheet& sheet, const std::vector<size_t>& rows,
                                    const std::vector<size_t>& columns, Notes& notes) {
   std::vector<NumberColumn> readers;
   for (const size_t column : columns) readers.emplace_back(sheet, column, notes);
-  Matrix matrix{rows.size(), columns.size(), {}};
-  matrix.values.reserve(rows.size() * columns.size());
-  for (const size_t row : rows) {
-    for (NumberColumn& reader : readers) {
-      CJ_RETURN_IF_ERROR(reader.Read(row, matrix.values.emplace_back()));
-    }
-  }
+  Matrix matrix = PlainNumbers(sheet, rows, columns);
+  CJ_RETURN_IF_ERROR(FillNans(
+      matrix, [&](size_t i, size_t j, double& value) { return readers[j].Read(rows[i], value); }));
   return matrix;
 }
 

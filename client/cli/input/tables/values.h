@@ -1,6 +1,7 @@
 // Reads the cells of chosen columns as numbers, exact decimals or categories.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -44,6 +45,22 @@ absl::Status WordAmongFeatures(const Sheet& sheet, size_t row, size_t column);
 
 // For yes, no, true, false and the like.
 std::optional<bool> AsFlag(absl::string_view cell);
+
+// The cells that are plain numbers, read on all threads. Any other is NaN, for a closer look.
+Matrix PlainNumbers(const Sheet& sheet, const std::vector<size_t>& rows,
+                    const std::vector<size_t>& columns);
+
+// Calls read(row, column, value) for each of those, in order, until it fails.
+template <typename Read>
+absl::Status FillNans(Matrix& matrix, const Read& read) {
+  double* value = matrix.values.data();
+  for (size_t i = 0; i < matrix.rows; ++i) {
+    for (size_t j = 0; j < matrix.columns; ++j, ++value) {
+      if (std::isnan(*value)) CJ_RETURN_IF_ERROR(read(i, j, *value));
+    }
+  }
+  return absl::OkStatus();
+}
 
 absl::StatusOr<Matrix> ReadNumbers(const Sheet& sheet, const std::vector<size_t>& rows,
                                    const std::vector<size_t>& columns, Notes& notes);
