@@ -9,7 +9,9 @@ option(CROSSJOIN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSani
 include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)
 find_package(spdlog CONFIG REQUIRED)
-find_package(prometheus-cpp CONFIG REQUIRED)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent_core libevent_extra libevent_openssl)
+find_package(SQLite3 REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 include(cmake/cuda.cmake)
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "client/exchange.h"
 #include "google/protobuf/wrappers.pb.h"
 #include "kernels/status_macros.h"
 #include "wire/pieces.h"
@@ -18,32 +19,26 @@ std::string Method(const char* name) {
 
 }  // namespace
 
-template <typename Response>
-absl::StatusOr<Response> Client::Ask(const std::string& method,
-                                     const google::protobuf::MessageLite& request,
-                                     const StopCheck& cancel) const {
-  Call call(channel_, method, cancel);
-  Response response;
-  call.Write(request, /*last=*/true);
-  const bool answered = call.Read(response) == Call::Event::kMessage;
-  CJ_RETURN_IF_ERROR(call.Finish());
-  if (!answered) return absl::DataLossError("the server sent no answer");
-  return response;
-}
-
 absl::StatusOr<v1::DescribeResponse> Client::Describe(const v1::Space& space,
                                                       const StopCheck& cancel) const {
   v1::DescribeRequest request;
   *request.mutable_space() = space;
-  return Ask<v1::DescribeResponse>(Method("Describe"), request, cancel);
+  return AskFor<v1::DescribeResponse>(channel_, Method("Describe"), request, Retry(reconnect_),
+                                      cancel);
 }
 
 absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& cancel) const {
   v1::CountRequest request;
   *request.mutable_space() = space;
-  CJ_ASSIGN_OR_RETURN(const auto response,
-                      Ask<v1::CountResponse>(Method("Count"), request, cancel));
-  return ParseBigInt(response.rows(), "the server's count");
+  // The two methods have the same fields, and an older server has only the second.
+  auto response = AskFor<v1::CountResponse>(channel_, Method("StreamCount"), request,
+                                            Retry(reconnect_), cancel);
+  if (absl::IsUnimplemented(response.status())) {
+    response =
+        AskFor<v1::CountResponse>(channel_, Method("Count"), request, Retry(reconnect_), cancel);
+  }
+  CJ_RETURN_IF_ERROR(response.status());
+  return ParseBigInt(response->rows(), "the server's count");
 }
 
 absl::StatusOr<BigInt> Client::Rank(const v1::Space& space, absl::Span<const uint64_t> row,
@@ -51,26 +46,31 @@ absl::StatusOr<BigInt> Client::Rank(const v1::Space& space, absl::Span<const uin
   v1::RankRequest request;
   *request.mutable_space() = space;
   request.mutable_row()->Assign(row.begin(), row.end());
-  CJ_ASSIGN_OR_RETURN(const auto response, Ask<v1::RankResponse>(Method("Rank"), request, cancel));
+  CJ_ASSIGN_OR_RETURN(
+      const auto response,
+      AskFor<v1::RankResponse>(channel_, Method("Rank"), request, Retry(reconnect_), cancel));
   return ParseBigInt(response.rank(), "the server's rank");
 }
 
 absl::StatusOr<v1::GetStatusResponse> Client::GetStatus(const StopCheck& cancel) const {
-  return Ask<v1::GetStatusResponse>(Method("GetStatus"), v1::GetStatusRequest(), cancel);
+  return AskFor<v1::GetStatusResponse>(channel_, Method("GetStatus"), v1::GetStatusRequest(),
+                                       Retry::Never(), cancel);
 }
 
 // The well-known types have the same fields as the health service's own messages.
 absl::Status Client::CheckHealth(const StopCheck& cancel) const {
   constexpr int kServing = 1;
   CJ_ASSIGN_OR_RETURN(const auto health,
-                      Ask<google::protobuf::Int32Value>("/grpc.health.v1.Health/Check",
-                                                        google::protobuf::StringValue(), cancel));
+                      AskFor<google::protobuf::Int32Value>(channel_, "/grpc.health.v1.Health/Check",
+                                                           google::protobuf::StringValue(),
+                                                           Retry::Never(), cancel));
   return health.value() == kServing ? absl::OkStatus()
                                     : absl::UnavailableError("the server is not serving");
 }
 
 RowStream Client::Enumerate(v1::EnumerateRequest request, StopCheck cancel, bool plain_rows) const {
   request.set_factored(!plain_rows);
+  request.set_heartbeats(true);
   return {channel_, Method("Enumerate"), std::move(request), Retry(reconnect_), std::move(cancel)};
 }
 
@@ -89,7 +89,9 @@ absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const So
     if (hooks.cancel()) return absl::CancelledError("the solve was cancelled");
     if (!stop_sent && !stop.solve_id().empty() && hooks.stop()) {
       stop_sent = true;  // it fails only if the solve has ended anyway
-      Ask<v1::StopSolveResponse>(Method("StopSolve"), stop, hooks.cancel).IgnoreError();
+      AskFor<v1::StopSolveResponse>(channel_, Method("StopSolve"), stop, Retry::Never(),
+                                    hooks.cancel)
+          .IgnoreError();
     }
     v1::SolveResponse response;
     const Call::Event event = call.Read(response, absl::Milliseconds(25));
@@ -107,7 +109,9 @@ absl::StatusOr<v1::Result> Client::SolveOnce(v1::SolveRequest& request, const So
       AppendPieces(std::exchange(checkpoint, {}), *request.mutable_checkpoint());
     }
   }
-  CJ_RETURN_IF_ERROR(call.Finish());
+  const absl::Status status = call.Finish();
+  if (call.reached()) retry.Reached();
+  CJ_RETURN_IF_ERROR(status);
   if (result.verdict() == v1::VERDICT_UNSPECIFIED) {
     return absl::DataLossError("the server sent no result");
   }

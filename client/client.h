@@ -11,6 +11,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "client/jobs.h"
 #include "client/retry.h"
 #include "client/row_stream.h"
 #include "crossjoin/v1/crossjoin.pb.h"
@@ -37,7 +38,7 @@ class Client {
  public:
   static constexpr absl::Duration kDefaultReconnect = absl::Seconds(30);
 
-  // Connects on first use. Once a server has answered a call, the call waits up to `reconnect` for
+  // Connects on first use. Once a call has reached a server, the call waits up to `reconnect` for
   // it to come back.
   static Client Connect(const std::string& address, const Credentials& credentials = {},
                         absl::Duration reconnect = kDefaultReconnect) {
@@ -63,11 +64,9 @@ class Client {
 
   absl::StatusOr<v1::Result> Solve(v1::SolveRequest request, const SolveHooks& hooks = {}) const;
 
+  JobsClient jobs() const { return {channel_, reconnect_}; }
+
  private:
-  template <typename Response>
-  absl::StatusOr<Response> Ask(const std::string& method,
-                               const google::protobuf::MessageLite& request,
-                               const StopCheck& cancel) const;
   absl::StatusOr<v1::Result> SolveOnce(v1::SolveRequest& request, const SolveHooks& hooks,
                                        Retry& retry) const;
 

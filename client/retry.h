@@ -12,8 +12,12 @@ namespace crossjoin {
 class Retry {
  public:
   explicit Retry(absl::Duration patience) : patience_(patience) {}
+  static Retry Never() { return Retry(absl::ZeroDuration()); }
 
-  // Call this whenever the server answers. A server that never has is not waited for.
+  // Call this when a call went out on a working connection. Until then, no server is waited for.
+  void Reached() { heard_ = true; }
+
+  // Call this whenever the server answers.
   void Heard() {
     heard_ = true;
     lost_at_.reset();

@@ -72,10 +72,11 @@ bool RowStream::Receive() {
     } else if (call_->Read(response_) == Call::Event::kMessage) {
       wire_bytes_ += call_->bytes_read() - before;
       retry_.Heard();
-      status_ = Accept();
+      status_ = response_.has_block() ? Accept() : absl::OkStatus();  // else a heartbeat
       if (status_.ok()) continue;
     } else {
       status_ = call_->Finish();
+      if (call_->reached()) retry_.Reached();
     }
     const bool outpaced = IsOverrun(status_) && before > 0;
     call_.reset();

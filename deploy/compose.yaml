@@ -1,9 +1,10 @@
 # A coordinator and any number of workers:
 #   scripts/secrets deploy/secrets
-#   docker compose --file deploy/compose.yaml up --build --scale worker=4
+#   docker compose --file deploy/compose.yaml build
+#   docker compose --file deploy/compose.yaml up --scale worker=4
+# The status page is then at https://localhost:8080, with the token as its password.
 x-server: &server
-  build: ..
-  image: crossjoin
+  image: crossjoin:0.1.0
   read_only: true
   cap_drop: [ALL]
   restart: unless-stopped
@@ -17,9 +18,13 @@ x-security: &security
 services:
   coordinator:
     <<: *server
-    ports: ["127.0.0.1:50051:50051"]
+    build: ..
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
+    volumes: ["state:/var/lib/crossjoin"]
     environment:
       <<: *security
+      CROSSJOIN_STATE_DIR: /var/lib/crossjoin
+      CROSSJOIN_HTTP_LISTEN: 0.0.0.0:8080
       CROSSJOIN_WORKERS: dns:///worker:50051
       CROSSJOIN_WORKER_TLS_CA: /run/secrets/tls.crt
       CROSSJOIN_WORKER_TLS_NAME: crossjoin
@@ -29,6 +34,9 @@ services:
     environment: *security
     deploy:
       replicas: 2
+
+volumes:
+  state:
 
 secrets:
   tls.crt: { file: secrets/tls.crt }

@@ -6,7 +6,7 @@ foreach(proto IN LISTS protos)
   string(REPLACE ".proto" "" stem ${CMAKE_CURRENT_BINARY_DIR}/${proto})
   set(outputs ${stem}.pb.cc ${stem}.pb.h)
   set(plugin)
-  if(proto MATCHES "(crossjoin|worker)\\.proto")
+  if(proto MATCHES "(crossjoin|jobs|worker)\\.proto")
     list(APPEND outputs ${stem}.grpc.pb.cc ${stem}.grpc.pb.h)
     set(plugin --grpc_out=${CMAKE_CURRENT_BINARY_DIR}
                --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>)

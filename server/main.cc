@@ -1,17 +1,18 @@
-// crossjoin-server: reads its settings, serves until SIGTERM or SIGINT, and drains.
+// crossjoin-server: reads its settings, serves until SIGTERM or SIGINT, and drains. It reads its
+// secrets again on SIGHUP, and when their files change.
 #include <csignal>
+#include <filesystem>
 #include <iostream>
 #include <map>
-#include <optional>
+#include <tuple>
 
 #include "CLI/CLI.hpp"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
-#include "grpcpp/ext/proto_server_reflection_plugin.h"
 #include "kernels/status_macros.h"
-#include "prometheus/exposer.h"
-#include "server/log.h"
+#include "server/net/sockets.h"
 #include "server/server.h"
+#include "server/telemetry/log.h"
 #include "wire/process.h"
 #include "wire/secrets.h"
 
@@ -22,11 +23,12 @@ struct Settings {
   ServerOptions options{.listen = "127.0.0.1:50051"};
   CredentialFiles own;  // with `roots` for checking clients
   CredentialFiles to_workers;
-  std::string metrics_listen;
   std::string device = "auto";
   std::string memory;
   std::string log_level = "info";
   double drain_seconds = 5;
+  double upload_timeout = absl::ToDoubleSeconds(options.upload_timeout);
+  double keep_seconds = absl::ToDoubleSeconds(options.detached.keep);
   double worker_timeout = absl::ToDoubleSeconds(options.workers.patience);
   double worker_wait = absl::ToDoubleSeconds(options.workers.wait);
 };
@@ -54,11 +56,26 @@ void DefineFlags(CLI::App& app, Settings& settings) {
   app.add_option("--drain-seconds", settings.drain_seconds, "How long jobs may run after SIGTERM")
       ->check(seconds)
       ->capture_default_str();
-  app.add_option("--metrics-listen", settings.metrics_listen, "HOST:PORT for Prometheus");
+  app.add_option("--upload-timeout", settings.upload_timeout,
+                 "Seconds to wait for each piece of a request")
+      ->check(CLI::Range(0.1, 1e6))
+      ->capture_default_str();
+  app.add_option("--metrics-listen", options.metrics_listen, "HOST:PORT for Prometheus");
+  app.add_option("--http-listen", options.http_listen, "HOST:PORT for the status page");
   app.add_option("--health-listen", options.health_listen,
                  "HOST:PORT for health checks without TLS");
   app.add_option("--log-level", settings.log_level, "The least that is logged")
       ->check(CLI::IsMember(kSeverities))
+      ->capture_default_str();
+
+  app.option_defaults()->group("Detached jobs");
+  app.add_option("--state-dir", options.detached.state_dir,
+                 "Where jobs outlive the server [memory, where they do not]");
+  app.add_option("--max-queued", options.detached.max_queued, "Jobs that may wait for room")
+      ->check(CLI::Range(1, 100'000))
+      ->capture_default_str();
+  app.add_option("--keep-seconds", settings.keep_seconds, "How long a result is kept")
+      ->check(CLI::Range(1.0, 1e10))
       ->capture_default_str();
 
   app.option_defaults()->group("Security");
@@ -105,45 +122,86 @@ void DefineFlags(CLI::App& app, Settings& settings) {
   crossjoin-server --listen 0.0.0.0:50051 --tls-cert cert.pem --tls-key key.pem --token-file token)");
 }
 
-absl::Status Serve(Settings settings, const sigset_t& signals) {
-  ServerOptions& options = settings.options;
-  CJ_ASSIGN_OR_RETURN(const Credentials own, settings.own.Read("CROSSJOIN_TOKEN"));
-  options.certificate = own.certificate;
-  options.key = own.key;
-  options.client_roots = own.roots;
-  options.token = own.token;
+using AllSecrets = std::pair<Credentials, Credentials>;  // its own, and those for its workers
+
+absl::StatusOr<AllSecrets> ReadSecrets(const Settings& settings) {
+  AllSecrets secrets;
+  CJ_ASSIGN_OR_RETURN(secrets.first, settings.own.Read("CROSSJOIN_TOKEN"));
+  CJ_ASSIGN_OR_RETURN(secrets.second, settings.to_workers.Read("CROSSJOIN_WORKER_TOKEN"));
+  return secrets;
+}
+
+// A pipe can be read only once.
+bool CanReadAgain(const Settings& settings) {
+  for (const CredentialFiles* files : {&settings.own, &settings.to_workers}) {
+    for (const std::string& path : {files->roots, files->certificate, files->key, files->token}) {
+      if (std::error_code absent; std::filesystem::is_other(path, absent)) return false;
+    }
+  }
+  return true;
+}
+
+absl::StatusOr<ServerOptions> OptionsOf(const Settings& settings) {
+  ServerOptions options = settings.options;
+  CJ_ASSIGN_OR_RETURN(std::tie(options.credentials, options.workers.credentials),
+                      ReadSecrets(settings));
   CJ_ASSIGN_OR_RETURN(options.device, ParseDevice(settings.device));
   if (!settings.memory.empty()) {
     CJ_ASSIGN_OR_RETURN(options.memory_bytes, ParseMemory(settings.memory));
   }
-  CJ_ASSIGN_OR_RETURN(options.workers.credentials,
-                      settings.to_workers.Read("CROSSJOIN_WORKER_TOKEN"));
+  options.upload_timeout = absl::Seconds(settings.upload_timeout);
+  options.detached.keep = absl::Seconds(settings.keep_seconds);
   options.workers.patience = absl::Seconds(settings.worker_timeout);
   options.workers.wait = absl::Seconds(settings.worker_wait);
   if (options.listen.empty()) return Invalid("--listen needs an address");
+  return options;
+}
 
-  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-  CJ_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Start(options));
-  std::optional<prometheus::Exposer> exposer;
-  try {
-    if (!settings.metrics_listen.empty()) {
-      exposer.emplace(settings.metrics_listen, 1)
-          .RegisterCollectable(server->metrics().collectable());
+// Returns on a signal to end, or with the reason why the server cannot go on.
+absl::Status Supervise(Server& server, const Settings& settings, AllSecrets in_use,
+                       const sigset_t& signals) {
+  const timespec interval{.tv_sec = 2, .tv_nsec = 0};
+  absl::Status reported;
+  while (true) {
+    const int received = sigtimedwait(&signals, nullptr, &interval);
+    if (received == SIGTERM || received == SIGINT) return absl::OkStatus();
+    CJ_RETURN_IF_ERROR(server.CheckDevices());
+    if (!CanReadAgain(settings)) continue;
+    const absl::StatusOr<AllSecrets> read = ReadSecrets(settings);
+    if (received != SIGHUP && read.ok() && *read == in_use) continue;
+    const absl::Status status =
+        read.ok() ? server.Reload(read->first, read->second) : read.status();
+    if (status.ok()) {
+      in_use = *read;
+      Log(Severity::kInfo, "reloaded");
+    } else if (received == SIGHUP || status != reported) {
+      Log(Severity::kError, "not reloaded", {{"error", std::string(status.message())}});
     }
-  } catch (const std::exception&) {
-    return absl::UnavailableError("cannot serve metrics on " + settings.metrics_listen);
+    reported = status;
   }
-  Log(Severity::kInfo, "listening",
-      {{"address",
-        absl::StrCat(options.listen.substr(0, options.listen.rfind(':')), ":", server->port())},
-       {"version", Version()}});
+}
 
-  int received = 0;
-  sigwait(&signals, &received);
+std::string WithPort(const std::string& address, int port) {
+  if (address.starts_with("unix:")) return address;
+  return absl::StrCat(address.substr(0, address.rfind(':')), ":", port);
+}
+
+absl::Status Serve(const Settings& settings, const sigset_t& signals) {
+  CJ_ASSIGN_OR_RETURN(const ServerOptions options, OptionsOf(settings));
+  RaiseDescriptorLimit();
+  CJ_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server, Server::Start(options));
+  Log(Severity::kInfo, "listening",
+      {{"address", WithPort(options.listen, server->port())}, {"version", Version()}});
+  if (!options.http_listen.empty()) {
+    Log(Severity::kInfo, "status page",
+        {{"address", WithPort(options.http_listen, server->http_port())}});
+  }
+  absl::Status status =
+      Supervise(*server, settings, {options.credentials, options.workers.credentials}, signals);
   Log(Severity::kInfo, "draining");
   server->Drain(absl::Seconds(settings.drain_seconds));
   Log(Severity::kInfo, "stopped");
-  return absl::OkStatus();
+  return status;
 }
 
 }  // namespace
@@ -151,11 +209,14 @@ absl::Status Serve(Settings settings, const sigset_t& signals) {
 
 int main(int argc, char** argv) {
   crossjoin::TuneProcess();
-  // Blocked before any thread starts, so that only sigwait sees them.
+  // Blocked before any thread starts, so that only Supervise sees them.
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGTERM);
   sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGHUP);
+  sigaddset(&signals,
+            SIGXFSZ);  // a write past the limit on files then fails, like any on a full disk
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
   crossjoin::Settings settings;
@@ -168,7 +229,7 @@ int main(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : 2;
   }
   crossjoin::SetLeastSeverity(crossjoin::kSeverities.at(settings.log_level));
-  const absl::Status status = crossjoin::Serve(std::move(settings), signals);
+  const absl::Status status = crossjoin::Serve(settings, signals);
   if (status.ok()) return 0;
   std::cerr << "crossjoin-server: " << status.message() << '\n';
   return absl::IsInvalidArgument(status) ? 2 : 1;

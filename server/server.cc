@@ -1,37 +1,25 @@
 #include "server/server.h"
 
+#include <algorithm>
 #include <utility>
 
-#include "absl/strings/numbers.h"
-#include "grpcpp/health_check_service_interface.h"
-#include "grpcpp/resource_quota.h"
-#include "grpcpp/server.h"
-#include "grpcpp/server_builder.h"
+#include "absl/strings/str_split.h"
 #include "kernels/status_macros.h"
-#include "server/handlers.h"
-#include "server/machine.h"
-#include "server/runtime.h"
-#include "server/security.h"
+#include "server/http/http_server.h"
+#include "server/http/status_page.h"
+#include "server/rpc/endpoint.h"
+#include "server/rpc/services.h"
+#include "server/settings/machine.h"
 #include "wire/digest.h"
 
 namespace crossjoin {
 namespace {
 
-absl::Status CheckAddress(const std::string& address) {
-  const size_t colon = address.rfind(':');
-  uint32_t port = 0;
-  if (address.empty() || address.starts_with("unix:") ||
-      (colon != std::string::npos && colon > 0 &&
-       absl::SimpleAtoi(address.substr(colon + 1), &port) && port <= 65535)) {
-    return absl::OkStatus();
-  }
-  return Invalid("\"", address, "\" is not an address of the form HOST:PORT");
-}
-
 absl::Status Complete(ServerOptions& options) {
   const Machine machine = Machine::Probe();
   if (options.threads == 0) options.threads = std::min(machine.cpus, kMaxThreads);
   if (options.memory_bytes == 0) options.memory_bytes = machine.memory_bytes / 10 * 7;
+  if (options.listen.empty()) options.upload_timeout = absl::InfiniteDuration();
   if (options.threads < 1 || options.threads > kMaxThreads) {
     return Invalid("the number of threads must be from 1 to ", kMaxThreads);
   }
@@ -40,111 +28,139 @@ absl::Status Complete(ServerOptions& options) {
     return Invalid("the worker timeout must be at least ",
                    absl::FormatDuration(4 * kLeastPingInterval));
   }
-  CJ_RETURN_IF_ERROR(CheckAddress(options.listen));
-  return CheckAddress(options.health_listen);
-}
-
-void Configure(grpc::ServerBuilder& builder, int max_jobs) {
-  constexpr int kQuickCalls = 256;
-  grpc::ResourceQuota quota;
-  builder.SetResourceQuota(quota.SetMaxThreads(max_jobs + kQuickCalls));
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS,
-                             static_cast<int>(absl::ToInt64Milliseconds(kLeastPingInterval)));
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
-  // A client that vanishes must not hold its job for ever. One that only stalls cannot answer
-  // pings either, so this waits long.
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 600'000);
-  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-}
-
-absl::Status CannotListen(const std::string& address) {
-  return absl::UnavailableError(
-      absl::StrCat("cannot listen on ", address,
-                   ": the port is already in use, or the address is not this machine's"));
+  return absl::OkStatus();
 }
 
 }  // namespace
 
 struct Server::State {
-  State(const ServerOptions& options, Devices devices)
-      : runtime(options, std::move(devices)), token(options.token) {}
+  explicit State(const ServerOptions& options)
+      : runtime(options),
+        gate(runtime.metrics, secrets, options.upload_timeout),
+        attached(runtime) {}
 
+  v1::GetStatusResponse Report() {
+    v1::GetStatusResponse status;
+    runtime.Report(status);
+    if (detached != nullptr) status.set_queued_jobs(detached->queued());
+    return status;
+  }
+
+  // Every job that is running, and the latest of the others.
+  ServerView View() {
+    ServerView view{Report(), detached->Running(), attached.List(), ""};
+    v1::ListJobsRequest latest;
+    latest.set_page_size(30);
+    const absl::StatusOr<v1::ListJobsResponse> listed = detached->List(latest);
+    view.store_error = std::string(listed.status().message());
+    if (!listed.ok()) return view;
+    for (const v1::Operation& job : listed->jobs()) {
+      if (std::ranges::count(view.detached, job.id(), &v1::Operation::id) > 0) continue;
+      view.detached.push_back(detached->Get(job.id()).value_or(job));
+    }
+    return view;
+  }
+
+  absl::Status StartGrpc(const ServerOptions& options) {
+    Services services;
+    if (!options.listen.empty()) {
+      CJ_ASSIGN_OR_RETURN(detached, DetachedJobs::Open(runtime, options.detached));
+      runtime.metrics.Watch("queued_jobs", "Detached jobs that wait for room.",
+                            [this] { return detached->queued(); });
+      services = MakeReflection(
+          gate, {kMainService, "crossjoin.v1.JobService", "crossjoin.v1.WorkerService"});
+      services.push_back(MakeJobService(gate, runtime, *detached));
+    }
+    services.push_back(MakeCrossjoinService(gate, runtime, attached, [this] { return Report(); }));
+    services.push_back(MakeWorkerService(gate, runtime));
+    CJ_RETURN_IF_ERROR(
+        main.Start(std::move(services), options.listen, secrets.ForGrpc(), options.max_jobs));
+    if (options.health_listen.empty()) return absl::OkStatus();
+    // gRPC serves health only beside a service of ours. Nobody has the token for this one.
+    CJ_RETURN_IF_ERROR(unknown_token.Set({.token = RandomId()}));
+    return health.Start(MakeReflection(shut_gate, {}), options.health_listen,
+                        grpc::InsecureServerCredentials(), 0);
+  }
+
+  absl::Status StartHttp(const ServerOptions& options) {
+    if (!options.http_listen.empty() && detached != nullptr) {
+      CJ_ASSIGN_OR_RETURN(page, HttpServer::Start(options.http_listen, &secrets,
+                                                  {"/", "text/html; charset=utf-8",
+                                                   [this] { return StatusPage(View()); }}));
+    }
+    for (const absl::string_view each :
+         absl::StrSplit(options.metrics_listen, ',', absl::SkipEmpty())) {
+      absl::StatusOr<std::unique_ptr<HttpServer>> started = HttpServer::Start(
+          absl::StrCat(each.find(':') == absl::string_view::npos ? "0.0.0.0:" : "", each), nullptr,
+          {"/metrics", "text/plain; version=0.0.4; charset=utf-8",
+           [this] { return runtime.metrics.Text(); }});
+      if (!started.ok())
+        return absl::UnavailableError(
+            absl::StrCat("cannot serve metrics: ", started.status().message()));
+      scrapes.push_back(*std::move(started));
+    }
+    return absl::OkStatus();
+  }
+
+  Secrets secrets;
   Runtime runtime;
-  const std::string token;
-  std::vector<std::unique_ptr<grpc::Service>> services;
-  std::vector<std::unique_ptr<grpc::Server>> listeners;  // the main one first
-  int port = 0;
+  Gate gate;
+  Secrets unknown_token;
+  Gate shut_gate{runtime.metrics, unknown_token, absl::InfiniteDuration()};
+  AttachedSolves attached;
+  std::unique_ptr<DetachedJobs> detached;
+  Endpoint main;
+  Endpoint health;
+  std::unique_ptr<HttpServer> page;
+  std::vector<std::unique_ptr<HttpServer>> scrapes;
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   CJ_RETURN_IF_ERROR(Complete(options));
-  CJ_ASSIGN_OR_RETURN(Devices devices, OpenDevices(options));
-  auto state = std::make_unique<State>(options, std::move(devices));
-  const TokenCheck check(options.token);
-  state->services = MakeServices(state->runtime, check);
-
-  if (!options.listen.empty()) grpc::EnableDefaultHealthCheckService(true);
-  grpc::ServerBuilder builder;
-  Configure(builder, options.max_jobs);
-  for (const auto& service : state->services) builder.RegisterService(service.get());
-  const auto guard = [&](grpc::ServerBuilder& guarded, const TokenCheck& by) {
-    std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> factories;
-    factories.push_back(by.Interceptors());
-    guarded.experimental().SetInterceptorCreators(std::move(factories));
-  };
-  if (!options.token.empty()) guard(builder, check);
-  if (!options.listen.empty()) {
-    CJ_ASSIGN_OR_RETURN(const auto credentials, ListenerCredentials(options));
-    builder.AddListeningPort(options.listen, credentials, &state->port);
+  auto state = std::make_unique<State>(options);
+  CJ_RETURN_IF_ERROR(state->secrets.Set(options.credentials));
+  for (const std::string& address : {options.listen, options.http_listen}) {
+    if (address.empty()) continue;
+    CJ_RETURN_IF_ERROR(CheckAddress(address));
+    if (!options.insecure) CJ_RETURN_IF_ERROR(state->secrets.CheckGuards(address));
   }
-  if (state->listeners.emplace_back(builder.BuildAndStart()) == nullptr) {
-    return CannotListen(options.listen);
-  }
-
-  if (!options.health_listen.empty()) {
-    grpc::ServerBuilder health;
-    Configure(health, 0);
-    guard(health, TokenCheck(RandomId()));  // nobody has this token, so only health passes
-    health.AddListeningPort(options.health_listen, grpc::InsecureServerCredentials());
-    if (state->listeners.emplace_back(health.BuildAndStart()) == nullptr) {
-      return CannotListen(options.health_listen);
-    }
-  }
-  for (const auto& listener : state->listeners) {
-    if (auto* health = listener->GetHealthCheckService(); health != nullptr) {
-      health->SetServingStatus("crossjoin.v1.CrossjoinService", true);
-    }
-  }
+  CJ_RETURN_IF_ERROR(state->runtime.devices.Check());
+  CJ_RETURN_IF_ERROR(state->StartGrpc(options));
+  CJ_RETURN_IF_ERROR(state->StartHttp(options));
   return std::unique_ptr<Server>(new Server(std::move(state)));
 }
 
 Server::Server(std::unique_ptr<State> state) : state_(std::move(state)) {}
 
-Server::~Server() {
-  for (const auto& listener : state_->listeners) {
-    listener->Shutdown(absl::ToChronoTime(absl::Now()));
-  }
-}
+Server::~Server() = default;
 
-int Server::port() const { return state_->port; }
+int Server::port() const { return state_->main.port(); }
+
+int Server::http_port() const { return state_->page != nullptr ? state_->page->port() : 0; }
 
 Channel Server::InProcessChannel() const {
-  return {state_->listeners.front()->InProcessChannel({}), state_->token};
+  return {state_->main.InProcessChannel(), state_->secrets.latest().first.token};
 }
 
 const Metrics& Server::metrics() const { return state_->runtime.metrics; }
 
+absl::Status Server::Reload(const Credentials& own, const Credentials& to_workers) {
+  CJ_RETURN_IF_ERROR(state_->secrets.Set(own));
+  state_->runtime.workers.SetCredentials(to_workers);
+  return absl::OkStatus();
+}
+
+absl::Status Server::CheckDevices() { return state_->runtime.devices.Check(); }
+
 void Server::Drain(absl::Duration grace) {
-  for (const auto& listener : state_->listeners) {
-    if (auto* health = listener->GetHealthCheckService(); health != nullptr) health->Shutdown();
-  }
+  state_->main.TurnUnhealthy();
+  state_->health.TurnUnhealthy();
   state_->runtime.draining = true;
   const absl::Time deadline = absl::Now() + grace;
+  if (state_->detached != nullptr) state_->detached->Suspend();
   while (state_->runtime.jobs > 0 && absl::Now() < deadline) absl::SleepFor(absl::Milliseconds(20));
-  // A finished job's last messages may still be on their way.
-  state_->listeners.front()->Shutdown(absl::ToChronoTime(absl::Now() + absl::Milliseconds(300)));
+  state_->main.Stop(
+      absl::Milliseconds(300));  // a finished job's last messages may still be on their way
 }
 
 }  // namespace crossjoin

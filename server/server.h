@@ -5,8 +5,8 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "server/metrics.h"
-#include "server/options.h"
+#include "server/settings/options.h"
+#include "server/telemetry/metrics.h"
 #include "wire/channel.h"
 
 namespace crossjoin {
@@ -22,13 +22,22 @@ class Server {
 
   // Useful after listening on port 0.
   int port() const;
+  int http_port() const;
 
   // Reaches this server without a socket.
   Channel InProcessChannel() const;
 
   const Metrics& metrics() const;
 
-  // Turns unhealthy, refuses new jobs, and gives the running ones `grace` to finish.
+  // New calls need the new token, and new connections get the new certificate. If they do not load,
+  // the old ones stay.
+  absl::Status Reload(const Credentials& own, const Credentials& to_workers);
+
+  // Fails once a server that must have a GPU has lost its last. Only a new process gets it back.
+  absl::Status CheckDevices();
+
+  // Turns unhealthy, refuses new jobs, suspends the detached ones, and gives the others `grace` to
+  // finish.
   void Drain(absl::Duration grace);
 
  private:

@@ -15,6 +15,19 @@ crossjoin_test(kernels crossjoin::cuda hwy::hwy)
 crossjoin_test(readers crossjoin_readers)
 crossjoin_test(service crossjoin::server crossjoin::client crossjoin::cuda)
 
+crossjoin_test(concurrency crossjoin::server)
+
+# The same under ThreadSanitizer. It cannot see into the system's TBB and Abseil, so their
+# synchronisation has stand-ins here that are made of the standard library's.
+file(GLOB raced CONFIGURE_DEPENDS concurrency/*.cc)
+add_executable(concurrency_tsan EXCLUDE_FROM_ALL ${raced}
+  ../server/scheduling/thread_pool.cc ../server/telemetry/metrics.cc ../kernels/optimize/search.cc)
+target_include_directories(concurrency_tsan BEFORE PRIVATE concurrency/stand_ins ${PROJECT_SOURCE_DIR})
+target_compile_options(concurrency_tsan PRIVATE -fsanitize=thread -O1 -g1)
+set_target_properties(concurrency_tsan PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(concurrency_tsan PRIVATE
+  -fsanitize=thread GTest::gtest_main absl::statusor absl::time PkgConfig::prometheus)
+
 add_subdirectory(bench)
 
 if(CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)

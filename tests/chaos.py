@@ -1,4 +1,5 @@
-"""Kills workers and coordinators at random under streams and solves, and compares every result.
+"""Kills workers and coordinators at random under streams, solves and detached jobs, and compares
+every result.
 
 Usage: build/venv/bin/python tests/chaos.py [KILLS [SEED]]
 """
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import Cluster, start, wait_until
+from harness import Cluster, detach, jobs_of, start, wait_until
 
 SLOW_STREAM = shlex.split("permutations -n 70 -k 60 --order split --limit 3000000 --format binary")
 
@@ -35,7 +36,7 @@ def chaos(kills, seed):
     chance = random.Random(seed)
     with (
         tempfile.TemporaryDirectory() as folder,
-        Cluster(3, "--worker-timeout", 1) as cluster,
+        Cluster(3, "--worker-timeout", 1, "--state-dir", folder) as cluster,
         ThreadPoolExecutor(1) as pool,
     ):
         costs = Path(folder) / "costs.npy"
@@ -48,12 +49,17 @@ def chaos(kills, seed):
             ["combinations", "-n", 110, "-k", 5, "--format", "binary", "--encoding", "rows"],
         ]
         expected = [outcome(job) for job in jobs]
-        killed = compared = 0
+        submitted = set()
+        killed = restarts = compared = 0
         while killed < kills or compared < len(jobs):
             assert compared < 10 * kills + len(jobs), "the jobs end before anything can be killed"
             index = compared % len(jobs)
             before = cluster.coordinator.metric("shards_total")
-            running = pool.submit(outcome, [*jobs[index], "--server", cluster.address])
+            args = jobs[index]
+            if "--json" in args and (compared // len(jobs) + index // 2) % 2 == 0:
+                submitted.add(job := detach(cluster, *args))
+                args = ["jobs", "wait", job, "--json"]
+            running = pool.submit(outcome, [*args, "--server", cluster.address])
             wait_until(
                 lambda before=before: cluster.coordinator.metric("shards_total") > before + 2
             )
@@ -71,9 +77,15 @@ def chaos(kills, seed):
                     time.sleep(1.3)
                 victim.restart()
                 killed += 1
+                restarts += victim is cluster.coordinator
             assert running.result(200) == expected[index], jobs[index]
             compared += 1
-    print(f"{killed} kills during {compared} jobs; every result equalled one machine's")
+        states = {job: fields["state"] for job, fields in jobs_of(cluster).items()}
+        assert states == dict.fromkeys(submitted, "done")
+    print(
+        f"{killed} kills, {restarts} of the coordinator, during {compared} jobs, {len(submitted)} "
+        "of them detached; every result equalled one machine's, and no job was lost"
+    )
     return compared
 
 

@@ -18,6 +18,7 @@ BIN = Path(os.environ.get("CROSSJOIN_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("CROSSJOIN_DATA", ROOT.parent / "shared/data"))
 CITIES = ROOT / "examples/cities.csv"
 PYTHON_PATH = str(BIN.parent / "python")
+TOKEN = "correct-horse-battery"
 
 
 def python(*args, **options):
@@ -51,6 +52,18 @@ def lines(*args, **options):
 
 def solve(*args, **options):
     return json.loads(run(*args, "--json", **options).stdout)
+
+
+def identity(keys, name, prefix="--"):
+    return [f"{prefix}tls-cert", keys / f"{name}.pem", f"{prefix}tls-key", keys / f"{name}.key"]
+
+
+def detach(server, *args, **options):
+    return run(*args, "--server", server.address, "--detach", **options).stdout.strip()
+
+
+def jobs_of(server):
+    return {job["id"]: job for job in solve("jobs", "list", "--server", server.address)}
 
 
 def optima(folder, table="OPTIMA"):

@@ -1,8 +1,14 @@
 #include "wire/channel.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 #include <utility>
 
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "grpcpp/create_channel.h"
 #include "grpcpp/generic/generic_stub.h"
 #include "grpcpp/impl/codegen/proto_utils.h"
@@ -15,7 +21,9 @@ namespace {
 
 constexpr size_t kWideBufferBytes = 32 << 20;
 
-Channel Open(const std::string& target, const ChannelOptions& options, bool wide) {
+// Channels share a connection only if they share the object of their credentials.
+Channel Open(const std::string& target, const ChannelOptions& options,
+             const std::shared_ptr<grpc::ChannelCredentials>& security, bool wide) {
   const Credentials& credentials = options.credentials;
   const int half_patience = static_cast<int>(absl::ToInt64Milliseconds(options.patience / 2));
   grpc::ChannelArguments arguments;
@@ -25,6 +33,7 @@ Channel Open(const std::string& target, const ChannelOptions& options, bool wide
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  if (IsLoopback(target)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   if (wide) {
     arguments.SetResourceQuota(grpc::ResourceQuota().Resize(kWideBufferBytes));
   } else {
@@ -38,21 +47,45 @@ Channel Open(const std::string& target, const ChannelOptions& options, bool wide
         R"({"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}})");
   }
   if (!credentials.server_name.empty()) arguments.SetSslTargetNameOverride(credentials.server_name);
-  return {grpc::CreateCustomChannel(target,
-                                    credentials.uses_tls()
-                                        ? grpc::SslCredentials({credentials.roots, credentials.key,
-                                                                credentials.certificate})
-                                        : grpc::InsecureChannelCredentials(),
-                                    arguments),
-          credentials.token};
+  return {grpc::CreateCustomChannel(target, security, arguments), credentials.token,
+          [=] { return Open(target, options, security, /*wide=*/true); },
+          [=] { return Open(target, options, security, wide); }};
+}
+
+// A proxy has no gRPC status to give, so it resets the stream or answers in plain HTTP.
+absl::Status SeenThroughProxy(absl::Status status, uint64_t bytes_written, bool answered) {
+  constexpr uint64_t kUsualProxyLimit = 1 << 20;
+  const bool reset = absl::IsInternal(status) && absl::StrContains(status.message(), "RST_STREAM");
+  const bool refused = absl::StrContains(status.message(), "status: 413");
+  if (refused || (reset && !answered && bytes_written > kUsualProxyLimit / 2)) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "the request was cut off (", status.message(),
+        "); a proxy on the way may limit its size: for nginx, set client_max_body_size 0"));
+  }
+  return reset ? absl::UnavailableError(status.message()) : status;
 }
 
 }  // namespace
 
 Channel Channel::To(const std::string& target, const ChannelOptions& options) {
-  Channel channel = Open(target, options, /*wide=*/false);
-  channel.open_wide = [=] { return Open(target, options, /*wide=*/true); };
-  return channel;
+  const Credentials& credentials = options.credentials;
+  return Open(target, options,
+              credentials.uses_tls() ? grpc::SslCredentials({credentials.roots, credentials.key,
+                                                             credentials.certificate})
+                                     : grpc::InsecureChannelCredentials(),
+              /*wide=*/false);
+}
+
+bool IsLoopback(absl::string_view address) {
+  if (absl::StartsWith(address, "unix:")) return true;
+  for (const char* scheme : {"dns:///", "dns:", "ipv4:", "ipv6:"})
+    absl::ConsumePrefix(&address, scheme);
+  if (absl::StrContains(address, ',')) return false;
+  const std::string host(absl::EndsWith(address, "]") ? address
+                                                      : address.substr(0, address.rfind(':')));
+  in_addr ipv4{};
+  return absl::EqualsIgnoreCase(host, "localhost") || host == "[::1]" ||
+         (inet_pton(AF_INET, host.c_str(), &ipv4) == 1 && ntohl(ipv4.s_addr) >> 24 == 127);
 }
 
 bool IsOverrun(const absl::Status& status) {
@@ -106,7 +139,10 @@ struct Call::State {
   bool unreadable = false;
   bool finished = false;
   grpc::Status status;
+  bool reached = false;
+  std::string peer;
   uint64_t bytes_read = 0;
+  uint64_t bytes_written = 0;
 };
 
 Call::Call(const Channel& channel, const std::string& method, StopCheck stop)
@@ -118,7 +154,10 @@ Call::Call(const Channel& channel, const std::string& method, StopCheck stop)
       grpc::GenericStub(channel.transport).PrepareCall(&state.context, method, &state.queue);
   state.stream->StartCall(state.writing.Start());
   state.Await(state.writing);
-  if (state.writing.ok) state.stream->Read(&state.incoming, state.reading.Start());
+  state.reached = state.writing.ok;
+  if (!state.reached) return;
+  state.peer = state.context.peer();
+  state.stream->Read(&state.incoming, state.reading.Start());
 }
 
 Call::~Call() {
@@ -139,6 +178,7 @@ bool Call::Write(const google::protobuf::MessageLite& message, bool last) {
            .ok()) {
     return false;
   }
+  state.bytes_written += buffer.Length();
   state.stream->Write(buffer, last ? grpc::WriteOptions().set_last_message() : grpc::WriteOptions(),
                       state.writing.Start());
   state.Await(state.writing);
@@ -175,11 +215,19 @@ absl::Status Call::Finish() {
   if (state.cancelled) return absl::CancelledError("the call was cancelled");
   // Only the caller cancels; the same code from elsewhere means that the server went away.
   const bool dropped = state.status.error_code() == grpc::StatusCode::CANCELLED;
-  return {dropped ? absl::StatusCode::kUnavailable
-                  : static_cast<absl::StatusCode>(state.status.error_code()),
-          state.status.error_message()};
+  return SeenThroughProxy({dropped ? absl::StatusCode::kUnavailable
+                                   : static_cast<absl::StatusCode>(state.status.error_code()),
+                           state.status.error_message()},
+                          state.bytes_written, state.bytes_read > 0);
 }
 
 uint64_t Call::bytes_read() const { return state_->bytes_read; }
+
+bool Call::reached() const { return state_->reached; }
+
+std::string Call::peer() const {
+  return absl::StrReplaceAll(state_->peer,
+                             {{"ipv4:", ""}, {"ipv6:", ""}, {"%5B", "["}, {"%5D", "]"}});
+}
 
 }  // namespace crossjoin

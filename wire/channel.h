@@ -26,6 +26,7 @@ struct Credentials {
   std::string token;
 
   bool uses_tls() const { return tls || !roots.empty() || !certificate.empty() || !key.empty(); }
+  bool operator==(const Credentials&) const = default;
 };
 
 struct ChannelOptions {
@@ -49,10 +50,21 @@ struct Channel {
   // a slow reader, the call ends with a status that IsOverrun.
   Channel Wide() const { return open_wide ? open_wide() : *this; }
 
+  // gRPC resolves a name again only when a connection breaks. This resolves it now, and shares the
+  // connections that are open.
+  Channel Refreshed() const { return reopen ? reopen() : *this; }
+
   std::shared_ptr<grpc::Channel> transport;
   std::string token;
-  std::function<Channel()> open_wide{};  // null within one process
+  std::function<Channel()> open_wide{};  // null within one process, like the next
+  std::function<Channel()> reopen{};
 };
+
+// The most that a server takes in one message. Problems travel in pieces, and may be larger.
+inline constexpr size_t kMaxRequestBytes = 64 << 20;
+
+// Whether HOST:PORT, or a gRPC name, can only mean this machine.
+bool IsLoopback(absl::string_view address);
 
 bool IsOverrun(const absl::Status& status);
 
@@ -79,6 +91,10 @@ class Call {
 
   // The bytes of the messages read so far.
   uint64_t bytes_read() const;
+
+  // Whether the call went out on a working connection; and if so, to which HOST:PORT.
+  bool reached() const;
+  std::string peer() const;
 
  private:
   struct State;

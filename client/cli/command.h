@@ -16,7 +16,8 @@ class Session;
 
 // Plain data, so that only main.cc needs the option parser.
 struct Flag {
-  std::string name;  // such as "-o,--output"; without a dash, a required positional argument
+  std::string name;  // such as "-o,--output"; without a dash, a positional argument, required
+                     // unless optional
   std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*,
                uint32_t*, std::optional<uint32_t>*, std::optional<uint64_t>*,
                std::optional<double>*>
@@ -56,6 +57,7 @@ std::unique_ptr<Command> KnapsackCommand();
 std::unique_ptr<Command> CellsCommand();
 std::unique_ptr<Command> ClassifyCommand();
 std::unique_ptr<Command> PredictCommand();
+std::unique_ptr<Command> JobsCommand();
 std::unique_ptr<Command> StatusCommand();
 
 }  // namespace crossjoin::cli

@@ -65,7 +65,9 @@ void AddGroup(CLI::App& app, const FlagGroup& group) {
   for (const Flag& flag : group.flags) {
     CLI::Option* option =
         std::visit([&](auto* target) { return Add(app, flag, *target); }, flag.target);
-    option->group(group.heading)->required(flag.name[0] != '-');
+    option->group(group.heading)
+        ->required(flag.name[0] != '-' &&
+                   !std::holds_alternative<std::optional<std::string>*>(flag.target));
     if (!flag.choices.empty()) option->check(CLI::IsMember(flag.choices));
   }
 }
@@ -92,7 +94,7 @@ int Main(int argc, char** argv, Session& session) {
   const std::unique_ptr<Command> commands[] = {
       CombinationsCommand(), PermutationsCommand(), ProductCommand(), NestedCommand(),
       KMedoidsCommand(),     KnapsackCommand(),     CellsCommand(),   ClassifyCommand(),
-      PredictCommand(),      StatusCommand()};
+      PredictCommand(),      JobsCommand(),         StatusCommand()};
   Command* chosen = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {
     const Usage usage = command->Declare();

@@ -42,6 +42,13 @@ absl::StatusOr<Client> Session::Connect() {
   return client_.emplace(embedded_->InProcessChannel(), absl::ZeroDuration());
 }
 
+absl::StatusOr<JobsClient> Session::Jobs() {
+  CJ_ASSIGN_OR_RETURN(const Client client, Connect());
+  if (embedded_ != nullptr)
+    return Invalid("detached jobs need a server: give --server HOST:PORT, or set CROSSJOIN_SERVER");
+  return client.jobs();
+}
+
 absl::Status Session::Explain(const absl::Status& status) const {
   if (address_.empty() || !(absl::IsUnavailable(status) || absl::IsUnauthenticated(status))) {
     return status;

@@ -21,6 +21,9 @@ class Session {
   // The same client on every call.
   absl::StatusOr<Client> Connect();
 
+  // Fails unless there is a server that outlives this process.
+  absl::StatusOr<JobsClient> Jobs();
+
   // Adds the server's address to an error that is about reaching it.
   absl::Status Explain(const absl::Status& status) const;
 

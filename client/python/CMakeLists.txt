@@ -4,7 +4,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_native NB_STATIC NB_SUPPRESS_WARNINGS native.cc messages.cc)
+nanobind_add_module(_native NB_STATIC NB_SUPPRESS_WARNINGS native.cc jobs.cc messages.cc)
 target_compile_options(nanobind-static PRIVATE -w)
 target_link_libraries(_native PRIVATE crossjoin::client crossjoin::server)
 # Keeps our copies of things apart from those inside grpcio and Ray.

@@ -59,6 +59,9 @@ nb::object GetValue(const Message& message, const FieldDescriptor* field, int in
   const Reflection& from = *message.GetReflection();
   const bool whole = index < 0;
   switch (field->cpp_type()) {
+    case FieldDescriptor::CPPTYPE_INT32:
+      return nb::int_(whole ? from.GetInt32(message, field)
+                            : from.GetRepeatedInt32(message, field, index));
     case FieldDescriptor::CPPTYPE_UINT32:
       return nb::int_(whole ? from.GetUInt32(message, field)
                             : from.GetRepeatedUInt32(message, field, index));

@@ -8,6 +8,7 @@
 
 #include "client/client.h"
 #include "client/model_file.h"
+#include "client/python/jobs.h"
 #include "client/python/messages.h"
 #include "client/python/waiting.h"
 #include "kernels/cpu/aligned_vector.h"
@@ -16,9 +17,9 @@
 #include "nanobind/stl/shared_ptr.h"
 #include "nanobind/stl/string.h"
 #include "nanobind/stl/vector.h"
-#include "server/jobs/solve_run.h"
-#include "server/machine.h"
 #include "server/server.h"
+#include "server/settings/machine.h"
+#include "server/solves/solve_run.h"
 #include "wire/metric_mapping.h"
 #include "wire/model_mapping.h"
 #include "wire/process.h"
@@ -134,6 +135,10 @@ void BindConnection(nb::module_& module) {
              const auto space = FromDict<v1::Space>(fields);
              return Await([&](const StopCheck& stop) { return self.client.Rank(space, row, stop); })
                  .get_str();
+           })
+      .def("jobs",
+           [](const Connection& self) {
+             return self.embedded != nullptr ? nb::none() : nb::cast(self.client.jobs());
            })
       .def("solve", &Solve, nb::arg("request"), nb::arg("progress").none());
 }
@@ -263,6 +268,7 @@ NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);
   module.attr("version") = crossjoin::Version();
   module.def("quiesce", &crossjoin::python::Quiesce);
+  crossjoin::python::BindJobs(module);
   crossjoin::python::BindConnection(module);
   crossjoin::python::BindShards(module);
   crossjoin::python::BindModels(module);

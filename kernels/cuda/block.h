@@ -50,6 +50,25 @@ CROSSJOIN_DEVICE uint32_t LeastBytes(uint32_t a, uint32_t b) {
 #endif
 }
 
+// The sum of min(a, b) over two rows of bytes is SumOfMinima of what AddPairs makes of their words.
+// Where the byte difference is one instruction, that goes by min(a, b) = (a + b - |a - b|) / 2.
+// From compute capability 12.0 it is emulated, and CUDA 13.0 emulates the byte minimum too. But the
+// lesser of two 16-bit halves has the lesser high byte, which a dot product then adds.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 1200
+CROSSJOIN_DEVICE uint32_t AddPairs(uint32_t a, uint32_t b, uint32_t sum) {
+  constexpr uint32_t kHighBytes = 0x01000100;
+  return __dp4a(__vminu2(a << 8, b << 8), kHighBytes, __dp4a(__vminu2(a, b), kHighBytes, sum));
+}
+CROSSJOIN_DEVICE uint32_t SumOfMinima(uint32_t pairs, uint32_t /*both_totals*/) { return pairs; }
+#else
+CROSSJOIN_DEVICE uint32_t AddPairs(uint32_t a, uint32_t b, uint32_t sum) {
+  return AddDifferences(a, b, sum);
+}
+CROSSJOIN_DEVICE uint32_t SumOfMinima(uint32_t pairs, uint32_t both_totals) {
+  return (both_totals - pairs) / 2;
+}
+#endif
+
 CROSSJOIN_DEVICE uint32_t FetchAdd(uint32_t* counter, uint32_t amount) {
 #ifdef __CUDA_ARCH__
   return atomicAdd(counter, amount);

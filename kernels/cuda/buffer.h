@@ -47,6 +47,14 @@ class Buffer {
   }
   absl::Status Download(T* to, size_t count) const { return Transfer(to, memory_, count); }
 
+  // Uploads without waiting, so `values` must last until stream 0 has been waited for.
+  absl::Status Send(absl::Span<const T> values) {
+    CJ_RETURN_IF_ERROR(Reserve(values.size()));
+    return values.empty()
+               ? absl::OkStatus()
+               : StatusOf(gpu_.Copy(memory_, values.data(), values.size() * sizeof(T), 0));
+  }
+
   void Release() {
     if (std::exchange(capacity_, 0) > 0) gpu_.Free(kind_, std::exchange(memory_, nullptr));
   }

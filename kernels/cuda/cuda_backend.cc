@@ -117,7 +117,7 @@ class CudaBackend::Workspace {
       return Filter(levels, prefixes, first + rows / 2, rows - rows / 2, threshold, survivors);
     }
     std::vector<MinPlusKernel::Found> found(tally.count);
-    CJ_RETURN_IF_ERROR(found_.Download(found.data(), found.size()));
+    if (!found.empty()) CJ_RETURN_IF_ERROR(found_.Download(found.data(), found.size()));
     const size_t least = survivors.size() + static_cast<uint32_t>(tally.least);
     for (const auto& [score, prefix, last] : found) {
       survivors.push_back({score, first + prefix, last});
@@ -198,18 +198,19 @@ class CudaBackend::Workspace {
 
   absl::StatusOr<MinPlusKernel::Tally> RunPanel(const LevelsView& view, const Prefixes& panel,
                                                 int64_t threshold, uint32_t capacity) {
-    std::vector<MinPlusKernel::Row> prefixes(panel.rows);
+    std::vector<MinPlusKernel::Row>& prefixes = host_prefixes_;
+    prefixes.assign(panel.rows, {});
     for (size_t row = 0; row < panel.rows; ++row) {
       prefixes[row].first_after = panel.first_after(row);
       for (const uint32_t item : panel.row(row)) prefixes[row].rebate += view.rebates[item];
     }
     const auto rows = static_cast<uint32_t>(panel.rows);
     const auto words = static_cast<uint32_t>(view.length / sizeof(uint32_t));
-    MinPlusKernel::Tally tally{~uint64_t{0}, 0};
+    static constexpr MinPlusKernel::Tally kNoneFound{~uint64_t{0}, 0};
     CJ_RETURN_IF_ERROR(Stage(view));
-    CJ_RETURN_IF_ERROR(indices_.Upload({panel.items, panel.rows * panel.width}));
-    CJ_RETURN_IF_ERROR(prefixes_.Upload(prefixes));
-    CJ_RETURN_IF_ERROR(tally_.Upload({tally}));
+    CJ_RETURN_IF_ERROR(indices_.Send({panel.items, panel.rows * panel.width}));
+    CJ_RETURN_IF_ERROR(prefixes_.Send(prefixes));
+    CJ_RETURN_IF_ERROR(tally_.Send({&kNoneFound, 1}));
     CJ_RETURN_IF_ERROR(minima_.Reserve(size_t{rows} * (words + 1)));
     CJ_RETURN_IF_ERROR(found_.Reserve(capacity));
     const auto* levels = reinterpret_cast<const uint32_t*>(levels_.get());
@@ -221,7 +222,8 @@ class CudaBackend::Workspace {
                                             candidates_.get(), panel.first_after(0),
                                             static_cast<uint32_t>(view.rebates.size()), words,
                                             threshold, found_.get(), capacity, tally_.get()}));
-    CJ_RETURN_IF_ERROR(tally_.Download(&tally, 1));
+    MinPlusKernel::Tally tally{};
+    CJ_RETURN_IF_ERROR(tally_.Download(&tally, 1));  // the only wait
     return tally;
   }
 
@@ -252,6 +254,7 @@ class CudaBackend::Workspace {
   uint64_t levels_id_ = 0;
   Buffer<Level> levels_{gpu_};
   Buffer<MinPlusKernel::Row> candidates_{gpu_};
+  std::vector<MinPlusKernel::Row> host_prefixes_;
   Buffer<MinPlusKernel::Row> prefixes_{gpu_};
   Buffer<uint32_t> minima_{gpu_};  // then their totals
   Buffer<MinPlusKernel::Found> found_{gpu_};

@@ -116,15 +116,22 @@ class RealGpu final : public Gpu {
 
 }  // namespace
 
-std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason) {
+std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason, std::vector<std::string>& faults) {
   std::vector<std::unique_ptr<Gpu>> gpus;
   int count = 0;
-  const Error error = ErrorOf(cudaGetDeviceCount(&count));
-  reason = error != nullptr ? error : "no GPU is visible";
+  const cudaError_t code = cudaGetDeviceCount(&count);
+  reason = code != cudaSuccess ? ErrorOf(code) : "no GPU is visible";
+  int driver = 0;  // stays 0 on a machine with no driver
+  cudaDriverGetVersion(&driver);
+  if (driver != 0 && code != cudaSuccess && code != cudaErrorNoDevice) {
+    faults.push_back(reason + ": the driver has CUDA " + std::to_string(driver / 1000) +
+                     ", and this build needs CUDA " + std::to_string(CUDART_VERSION / 1000));
+  }
   for (int device = 0; device < count; ++device) {
     auto gpu = std::make_unique<RealGpu>(device);
     if (const Error failure = gpu->Open()) {
       reason = failure;
+      faults.push_back("cuda:" + std::to_string(device) + " does not open: " + failure);
     } else {
       gpus.push_back(std::move(gpu));
     }

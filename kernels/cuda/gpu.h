@@ -38,7 +38,13 @@ class Gpu {
   virtual Error Wait(int stream) = 0;
 };
 
-// Every visible GPU. With none, says why in `reason`.
-std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason);
+// Every visible GPU that opens. With none, says why in `reason`. `faults` gets what an operator
+// would want to mend: a driver that is too old, and each GPU that is there but does not open.
+std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason, std::vector<std::string>& faults);
+
+inline std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason) {
+  std::vector<std::string> faults;
+  return OpenGpus(reason, faults);
+}
 
 }  // namespace crossjoin::cuda

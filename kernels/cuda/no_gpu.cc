@@ -3,7 +3,8 @@
 
 namespace crossjoin::cuda {
 
-std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason) {
+std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason,
+                                           std::vector<std::string>& /*faults*/) {
   reason = "this build has no CUDA support";
   return {};
 }

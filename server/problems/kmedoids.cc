@@ -30,13 +30,13 @@ absl::StatusOr<kmedoids::SparseCosts> ReadSparseCosts(const v1::SparseCosts& mes
 }
 
 absl::StatusOr<kmedoids::Input> ReadKMedoids(const v1::KMedoids& message, MemoryLease& memory) {
-  kmedoids::Input input{
-      .weights = {message.weights().begin(), message.weights().end()},
-      .k = message.k(),
-      .required = {message.required().begin(), message.required().end()},
-      .method = message.exhaustive() ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded,
-      .categorical = {message.categorical().begin(), message.categorical().end()},
-      .ranges = {message.ranges().begin(), message.ranges().end()}};
+  kmedoids::Input input;
+  input.weights.assign(message.weights().begin(), message.weights().end());
+  input.k = message.k();
+  input.required.assign(message.required().begin(), message.required().end());
+  input.method = message.exhaustive() ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded;
+  input.categorical.assign(message.categorical().begin(), message.categorical().end());
+  input.ranges.assign(message.ranges().begin(), message.ranges().end());
   CJ_ASSIGN_OR_RETURN(input.metric, ReadMetric(message.metric()));
   CJ_ASSIGN_OR_RETURN(input.data, ReadMatrix(message.data(), memory));
   CJ_ASSIGN_OR_RETURN(input.candidates, ReadMatrix(message.candidates(), memory));

@@ -3,28 +3,31 @@
 #include <utility>
 
 #include "kernels/status_macros.h"
-#include "server/scheduling/local_crew.h"
-#include "server/scheduling/remote_crew.h"
+#include "server/scheduling/local_executor.h"
+#include "server/scheduling/remote_executor.h"
 
 namespace crossjoin {
 
-Dispatcher::Dispatcher(Runtime& runtime, const Job& job, StopCheck stop) : tasks_(runtime.metrics) {
+Dispatcher::Dispatcher(Runtime& runtime, const Job& job, StopCheck stop, bool patient)
+    : tasks_(runtime.metrics) {
   if (runtime.coordinates()) {
-    crew_ = std::make_unique<RemoteCrew>(runtime, job.request(), job.digest(), tasks_);
+    executor_ = std::make_unique<RemoteExecutor>(
+        runtime, job.request(), job.digest(), tasks_,
+        patient ? absl::InfiniteDuration() : runtime.workers.wait());
   } else {
-    crew_ = std::make_unique<LocalCrew>(runtime, job, tasks_, std::move(stop));
+    executor_ = std::make_unique<LocalExecutor>(runtime, job, tasks_, std::move(stop));
   }
 }
 
 void Dispatcher::Push(QueuedTask task) {
   tasks_.Push(std::move(task));
-  crew_->Wake();
+  executor_->Wake();
 }
 
 absl::StatusOr<std::optional<v1::Outcome>> Dispatcher::Poll() {
   std::optional<v1::Outcome> outcome = tasks_.Collect(absl::Milliseconds(10));
   if (!outcome.has_value()) {
-    CJ_RETURN_IF_ERROR(crew_->Tend());
+    CJ_RETURN_IF_ERROR(executor_->Tend());
   } else {
     CJ_RETURN_IF_ERROR(StatusOf(*outcome));
   }
@@ -32,8 +35,8 @@ absl::StatusOr<std::optional<v1::Outcome>> Dispatcher::Poll() {
 }
 
 std::vector<v1::Outcome> Dispatcher::Drain() && {
-  crew_->Halt();
-  crew_.reset();
+  executor_->Halt();
+  executor_.reset();
   std::vector<v1::Outcome> outcomes;
   while (tasks_.size() > 0) outcomes.push_back(tasks_.Abandon().value_or(v1::Outcome()));
   return outcomes;

@@ -32,38 +32,38 @@ void ThreadPool::RunHere(absl::FunctionRef<void()> work) {
 
 void ThreadPool::Enqueue(std::function<void()> work) { arena_->tasks.enqueue(std::move(work)); }
 
-struct Shift::State {
+struct Lane::State {
   State(ThreadPool& threads, std::function<bool()> one_step)
       : pool(threads), step(std::move(one_step)) {}
 
   ThreadPool& pool;
   const std::function<bool()> step;
   absl::Mutex mutex;
-  int hands ABSL_GUARDED_BY(mutex) = 0;  // queued or running
+  int turns ABSL_GUARDED_BY(mutex) = 0;  // queued or running
   int running ABSL_GUARDED_BY(mutex) = 0;
   uint64_t wakes ABSL_GUARDED_BY(mutex) = 0;
   bool over ABSL_GUARDED_BY(mutex) = false;
 };
 
-Shift::Shift(ThreadPool& pool, std::function<bool()> step)
+Lane::Lane(ThreadPool& pool, std::function<bool()> step)
     : state_(std::make_shared<State>(pool, std::move(step))) {}
 
-Shift::~Shift() {
+Lane::~Lane() {
   const absl::MutexLock lock(&state_->mutex);
   state_->over = true;
   state_->mutex.Await(
       absl::Condition(+[](int* running) { return *running == 0; }, &state_->running));
 }
 
-void Shift::Wake() {
+void Lane::Wake() {
   const absl::MutexLock lock(&state_->mutex);
   ++state_->wakes;
-  if (state_->hands == state_->pool.threads()) return;
-  ++state_->hands;
+  if (state_->turns == state_->pool.threads()) return;
+  ++state_->turns;
   state_->pool.Enqueue([state = state_] { Work(state); });
 }
 
-void Shift::Work(const std::shared_ptr<State>& state) {
+void Lane::Work(const std::shared_ptr<State>& state) {
   uint64_t wakes = 0;
   {
     const absl::MutexLock lock(&state->mutex);
@@ -77,7 +77,7 @@ void Shift::Work(const std::shared_ptr<State>& state) {
   if (!state->over && (worked || wakes != state->wakes)) {
     state->pool.Enqueue([state] { Work(state); });
   } else {
-    --state->hands;
+    --state->turns;
   }
 }
 

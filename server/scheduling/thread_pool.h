@@ -32,15 +32,15 @@ class ThreadPool {
 
 // Calls `step` on the pool for as long as it finds work. A thread goes to the back of the pool's
 // queue after every step, so jobs take turns. Thread-safe.
-class Shift {
+class Lane {
  public:
   // `step` does one task, or returns false if there is none.
-  Shift(ThreadPool& pool, std::function<bool()> step);
-  Shift(const Shift&) = delete;
-  Shift& operator=(const Shift&) = delete;
+  Lane(ThreadPool& pool, std::function<bool()> step);
+  Lane(const Lane&) = delete;
+  Lane& operator=(const Lane&) = delete;
 
   // Waits for the steps that are running; no more begin.
-  ~Shift();
+  ~Lane();
 
   // Call this after adding a task.
   void Wake();

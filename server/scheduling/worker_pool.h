@@ -1,42 +1,77 @@
-// A coordinator's channels to its workers. gRPC resolves them, checks their health and takes turns
-// among them. Thread-safe.
+// A coordinator's channels to its workers, and what it knows of each. gRPC resolves a target,
+// checks the health of its addresses and takes turns among them. A thread probes along each channel
+// until the addresses repeat, which names them all. Thread-safe.
 #pragma once
 
 #include <atomic>
+#include <map>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "absl/synchronization/mutex.h"
-#include "absl/time/time.h"
-#include "wire/channel.h"
+#include "absl/synchronization/notification.h"
+#include "crossjoin/v1/crossjoin.pb.h"
+#include "server/settings/options.h"
 
 namespace crossjoin {
 
-struct WorkerOptions {
-  // Each is HOST:PORT, or a gRPC name such as dns:///workers:50051 for many.
-  std::vector<std::string> targets;
-  Credentials credentials;
-  absl::Duration patience = absl::Seconds(10);  // with a worker that does not answer
-  absl::Duration wait = absl::Seconds(60);      // for any worker at all
-};
-
 class WorkerPool {
  public:
-  explicit WorkerPool(WorkerOptions options) : options_(std::move(options)) {}
+  struct Target {
+    std::string name;
+    Channel channel;
+    std::vector<std::string> addresses{};  // that the last probes reached
+  };
 
-  const WorkerOptions& options() const { return options_; }
+  explicit WorkerPool(WorkerOptions options);
+  ~WorkerPool();
 
-  // One for each target.
-  std::vector<Channel> Channels();
+  bool empty() const { return names_.empty(); }
+  absl::Duration wait() const { return wait_; }
+
+  std::vector<Target> Targets() const;
+
+  // For the channels that are opened from now on.
+  void SetCredentials(const Credentials& credentials);
+
+  // Both are about a job's link to one worker.
+  void NoteFailure(const std::string& target, const std::string& address,
+                   const absl::Status& status);
+  void NoteShard(const std::string& address);
+
+  size_t healthy() const;
+  void Report(v1::GetStatusResponse& status) const;
 
   // Links to workers that have a job.
   std::atomic<int> busy = 0;
 
  private:
-  const WorkerOptions options_;
-  absl::Mutex mutex_;
-  std::vector<Channel> channels_ ABSL_GUARDED_BY(mutex_);
-  absl::Time made_ ABSL_GUARDED_BY(mutex_) = absl::InfinitePast();
+  struct Worker {
+    std::string target;
+    v1::WorkerStatus status;
+    absl::Time failed;
+    absl::Time answered = absl::Now();
+    bool probed = false;
+  };
+
+  std::vector<Target> Open() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Watch();
+  void Probe(Target& target);
+  void NoteProbe(const std::string& target, const std::string& address, const absl::Status& status,
+                 const v1::GetStatusResponse& answer) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void NoteAbsent(const Target& target, const absl::Status& unreached);
+
+  const std::vector<std::string> names_;
+  const absl::Duration wait_;
+  mutable absl::Mutex mutex_;
+  ChannelOptions channel_options_ ABSL_GUARDED_BY(mutex_);
+  bool reopen_ ABSL_GUARDED_BY(mutex_) = false;  // the round under way has old credentials
+  bool probed_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<Target> targets_ ABSL_GUARDED_BY(mutex_);
+  std::map<std::string, Worker> workers_ ABSL_GUARDED_BY(mutex_);  // by address
+  absl::Notification ended_;
+  std::thread prober_;
 };
 
 }  // namespace crossjoin

@@ -1,14 +1,29 @@
 """Workers, many clients, and faults."""
 
+import contextlib
 import math
+import subprocess
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import grpc
 import numpy as np
 
 import crossjoin
 from chaos import chaos
-from harness import DATA, Cluster, Server, cpu_seconds, process_field
+from harness import (
+    BIN,
+    CITIES,
+    DATA,
+    Cluster,
+    Server,
+    cpu_seconds,
+    detach,
+    process_field,
+    run,
+    wait_until,
+)
 from measure import header, numbers, row, timed, whole
 
 
@@ -93,8 +108,103 @@ def clients():
     )
 
 
+def beside():
+    header(
+        "K-medoids of examples/cities.csv", "alone, s", "beside a long solve: median", "worst of 20"
+    )
+    with tempfile.NamedTemporaryFile(suffix=".npy") as points:
+        np.save(points.name, np.random.default_rng(1).random((100_000, 8)))
+        for name, place in [("one thread", Server("--threads", 1)), ("two workers", Cluster(2))]:
+            with place:
+                small = [
+                    "kmedoids",
+                    CITIES,
+                    "-k",
+                    5,
+                    "--metric",
+                    "haversine",
+                    "--server",
+                    place.address,
+                ]
+                alone = timed(lambda small=small: run(*small), rounds=5)[0]
+                detach(place, "kmedoids", points.name, "-k", 20)
+                times = []
+                for _ in range(20):
+                    time.sleep(1)
+                    times.append(timed(lambda small=small: run(*small))[0])
+                row(name, alone, np.median(times), max(times))
+
+
+def stored_jobs():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server("--state-dir", folder, "--max-queued", 10_000) as server,
+    ):
+        jobs = crossjoin.Jobs(server.address)
+        submitting, made = timed(
+            lambda: [jobs.submit(crossjoin.knapsack, [i, 2], [1, 1], 1) for i in range(10_000)]
+        )
+        made[-1].result()
+        server.restart()
+        with grpc.insecure_channel(server.address) as channel:
+            status = channel.unary_unary("/crossjoin.v1.CrossjoinService/GetStatus")
+            page = channel.unary_unary("/crossjoin.v1.JobService/ListJobs")
+            times = [
+                np.median([timed(lambda call=call: call(b""))[0] for _ in range(300)])
+                for call in (status, page)
+            ]
+    header("stored jobs", "a submission, ms", "status call, ms", "page of 100, ms", "ratio")
+    row(
+        len(made),
+        1000 * submitting / len(made),
+        1000 * times[0],
+        1000 * times[1],
+        times[1] / times[0],
+    )
+
+
+def sleeping_workers():
+    """The coordinator is real. Each worker's shard sleeps, and splits in two."""
+    header(
+        "64 workers: threads each",
+        "a shard, ms",
+        "shards a second",
+        "threads kept busy",
+        "coordinator's CPU a shard, ms",
+    )
+    for threads, milliseconds in [(1, 100), (16, 900), (32, 900), (64, 900), (16, 100), (16, 10)]:
+        with contextlib.ExitStack() as stack:
+            addresses = []
+            for _ in range(64):
+                line = [BIN / "sleeping_worker_bench", str(threads), str(milliseconds)]
+                worker = stack.enter_context(
+                    subprocess.Popen(line, stdout=subprocess.PIPE, text=True)
+                )
+                stack.callback(worker.kill)
+                addresses.append(worker.stdout.readline().strip())
+            server = stack.enter_context(Server("--workers", ",".join(addresses)))
+            detach(server, "kmedoids", CITIES, "-k", 5, "--metric", "haversine")
+            # A search keeps a quarter as many shards out as it has merged.
+            ramp = 5 * 64 * threads
+            wait_until(
+                lambda s=server, ramp=ramp: time.sleep(0.5) or s.metric("shards_total") > ramp, 120
+            )
+            before = server.metric("shards_total"), cpu_seconds(server.process.pid)
+            time.sleep(9)
+            shards = server.metric("shards_total") - before[0]
+            feeding = cpu_seconds(server.process.pid) - before[1]
+        busy = shards / 9 * milliseconds / 1000
+        row(
+            threads,
+            milliseconds,
+            shards / 9,
+            f"{busy:,.0f} of {64 * threads:,}",
+            1000 * feeding / shards,
+        )
+
+
 def faults():
-    chaos(kills=100, seed=1)
+    chaos(kills=1000, seed=1)
 
 
-BENCHMARKS = [workers, clients, faults]
+BENCHMARKS = [workers, clients, beside, stored_jobs, sleeping_workers, faults]

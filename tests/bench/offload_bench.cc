@@ -7,6 +7,7 @@
 #include <random>
 
 #include "kernels/backend.h"
+#include "kernels/cuda/cuda_backend.h"
 #include "kernels/optimize/kmedoids/kmedoids.h"
 #include "kernels/optimize/search.h"
 
@@ -37,14 +38,17 @@ class CountingBackend final : public Backend {
                             float* out) override {
     return Count([&] { return cpu_.FloatSavings(points, pricing, out); });
   }
-  size_t PanelRows() const override { return cpu_.PanelRows(); }
+  size_t PanelRows() const override { return cuda::Batching().panel_rows; }
   absl::Status Filter(const LevelsView& levels, const Prefixes& prefixes, int64_t threshold,
                       std::vector<Survivor>& survivors) override {
+    const auto squares = [](size_t sums) { return (sums + 63) / 64; };
+    blocks += squares(prefixes.rows) * squares(levels.rebates.size() - prefixes.first_after(0));
     return Count([&] { return cpu_.Filter(levels, prefixes, threshold, survivors); });
   }
 
   double seconds = 0;
   int calls = 0;
+  size_t blocks = 0;  // that the filter would launch
 
  private:
   template <typename Call>
@@ -59,7 +63,7 @@ class CountingBackend final : public Backend {
   Backend& cpu_ = CpuBackend();
 };
 
-void Measure(size_t points, size_t dimensions) {
+void Measure(size_t points, size_t dimensions, bool exhaustive = false) {
   constexpr uint32_t kClusters = 5;
   std::mt19937 random(1);
   std::normal_distribution<double> normal;
@@ -69,6 +73,10 @@ void Measure(size_t points, size_t dimensions) {
   for (size_t at = 0; at < points * dimensions; ++at) {
     input.data.values.push_back(centres[at % centres.size()] + normal(random));
   }
+  if (exhaustive) {
+    input.k = 3;
+    input.method = kmedoids::Method::kExhaustive;
+  }
   MemoryBudget budget(uint64_t{4} << 30);
   MemoryLease memory(budget);
   CountingBackend device;
@@ -76,6 +84,12 @@ void Measure(size_t points, size_t dimensions) {
   const auto problem = kmedoids::KMedoids::Create(std::move(input), {memory}).value();
   SolveHere(*problem, {.device = &device}).IgnoreError();
   const double seconds = SecondsSince(start);
+  if (exhaustive) {
+    std::printf("Exhaustive, %zu points, K=3: %d launches of %zu blocks on average.\n\n", points,
+                device.calls, device.blocks / device.calls);
+    std::fflush(stdout);
+    return;
+  }
   std::printf("| %zu | %zu | %.1f | %d | %.0f%% |\n", points, dimensions, seconds, device.calls,
               100 * device.seconds / seconds);
 }
@@ -85,6 +99,7 @@ void Measure(size_t points, size_t dimensions) {
 
 int main() {
   const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
+  crossjoin::Measure(1484, 8, /*exhaustive=*/true);
   std::printf(
       "| points, K=5 | dimensions | seconds | calls | in the back end |\n|--:|--:|--:|--:|--:|\n");
   crossjoin::Measure(200'000, 8);

@@ -5,7 +5,7 @@ import tempfile
 import numpy as np
 import pytest
 
-from harness import DATA, ROOT, Server
+from harness import DATA, ROOT, TOKEN, Server
 
 
 @pytest.fixture(scope="session")
@@ -43,6 +43,33 @@ def hard_matrix(tmp_path_factory):
     return make
 
 
+@pytest.fixture(scope="session")
+def keys(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+    for name, signer in [
+        ("ca", None),
+        ("other", None),
+        ("server", "ca"),
+        ("client", "ca"),
+        ("stranger", "other"),
+    ]:
+        signing = (
+            f"-CA {signer}.pem -CAkey {signer}.key -addext subjectAltName=IP:127.0.0.1"
+            if signer
+            else ""
+        )
+        subprocess.run(
+            f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name} "
+            f"-keyout {name}.key -out {name}.pem {signing}".split(),
+            cwd=folder,
+            check=True,
+            capture_output=True,
+        )
+    (folder / "token").write_text(TOKEN + "\n")
+    (folder / "wrong").write_text(TOKEN[:-1])
+    return folder
+
+
 class Stock:
     """A gRPC client with default settings, made from the proto files alone."""
 
@@ -71,11 +98,11 @@ class Stock:
             self.pool.Add(each)
         services = [
             self.pool.FindServiceByName(f"crossjoin.v1.{name}Service")
-            for name in ("Crossjoin", "Worker")
+            for name in ("Crossjoin", "Job", "Worker")
         ]
         self.methods = {method.name: method for service in services for method in service.methods}
 
-    def message(self, name, **fields):
+    def message(self, name, /, **fields):
         from google.protobuf.message_factory import GetMessageClass
 
         return GetMessageClass(self.pool.FindMessageTypeByName("crossjoin.v1." + name))(**fields)

@@ -10,41 +10,9 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 
-from harness import BIN, Server, free_port, lines, run
+from harness import BIN, TOKEN, Server, free_port, identity, lines, run
 
-TOKEN = "correct-horse-battery"
 ROWS = ["combinations", "-n", 30, "-k", 4]
-
-
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("keys")
-    for name, signer in [
-        ("ca", None),
-        ("other", None),
-        ("server", "ca"),
-        ("client", "ca"),
-        ("stranger", "other"),
-    ]:
-        signing = (
-            f"-CA {signer}.pem -CAkey {signer}.key -addext subjectAltName=IP:127.0.0.1"
-            if signer
-            else ""
-        )
-        subprocess.run(
-            f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name} "
-            f"-keyout {name}.key -out {name}.pem {signing}".split(),
-            cwd=folder,
-            check=True,
-            capture_output=True,
-        )
-    (folder / "token").write_text(TOKEN + "\n")
-    (folder / "wrong").write_text(TOKEN[:-1])
-    return folder
-
-
-def identity(keys, name, prefix="--"):
-    return [f"{prefix}tls-cert", keys / f"{name}.pem", f"{prefix}tls-key", keys / f"{name}.key"]
 
 
 def channel_to(server, keys, client=None):

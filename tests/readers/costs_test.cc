@@ -18,6 +18,8 @@ TEST(Costs, EveryWayToSaveOneMatrixGivesIt) {
       "a,0,10,25,70\nb,10,0,18,64\nc,25,18,0,50\nd,70,64,50,0\n",
       "7,0,10,25,70\n3,10,0,18,64\n9,25,18,0,50\n1,70,64,50,0\n",
       "0,1,2,3\n0,10,25,70\n10,0,18,64\n25,18,0,50\n70,64,50,0\n",
+      "0.0,1.0,2.0,3.0\n0.0,10.0,25.0,70.0\n10,0,18,64\n25,18,0,50\n70,64,50,0\n",
+      "A report,,,,\n,,,,\n,1,2,3,4\n1,0,10,25,70\n2,10,0,18,64\n3,25,18,0,50\n4,70,64,50,0\n",
       "7,3,9,1\n0,10,25,70\n10,0,18,64\n25,18,0,50\n70,64,50,0\n",
       ",0,1,2,3\n0,0,10,25,70\n1,10,0,18,64\n2,25,18,0,50\n3,70,64,50,0\n",
       ",1,2,3,4\n1,,10,25,70\n2,10,,18,64\n3,25,18,,50\n4,70,64,50,\n",
@@ -135,6 +137,10 @@ TEST(Costs, DoubtsNameTheFlagThatSettlesThem) {
 TEST(Costs, DamageIsAnError) {
   for (const auto& [form, message] : std::vector<std::pair<std::string, std::string>>{
            {",a,b\na,0,#N/A\nb,1,0\n", "line 2, column \"b\": \"#N/A\""},
+           {",a,b\n-,-,-\na,0,1\nb,1,0\n", "line 2: this row has no costs"},
+           {",1,n/a,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n", "--header"},
+           {"origin,destination,km\n1e1,1e1,0\n1e1,2.5,3\n2.5,1e1,3\n2.5,2.5,0\n",
+            "--input-format long"},
            {"0,1,2\n1,0\n2,3,0\n", "line 2: this row has 2 fields"},
            {"a,b,c\n0,1,2\n1,0,oops\n2,3,0\n", "line 3"},
            {"3\na 0 1\nb 1 0\nc 2 3\n", "announces 3 points"},

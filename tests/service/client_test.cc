@@ -7,8 +7,8 @@
 #include "grpcpp/server_builder.h"
 #include "gtest/gtest.h"
 #include "kernels/generate/space.h"
-#include "server/machine.h"
 #include "server/server.h"
+#include "server/settings/machine.h"
 #include "wire/space_mapping.h"
 
 namespace crossjoin {

@@ -3,6 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/strip.h"
+#include "client/cli/commands/answers.h"
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/solving.h"
 #include "client/cli/input/problems/exact_table.h"
@@ -68,6 +71,41 @@ class Outliner {
   const std::vector<ModelFile::Input> inputs_ = file_.Inputs();
 };
 
+ModelFile ModelFileOf(const v1::Legend& legend, const v1::Result& result) {
+  ModelFile file{.model = result.solution().model(),
+                 .features = {legend.features().begin(), legend.features().end()},
+                 .classes = {legend.classes().begin(), legend.classes().end()}};
+  for (const v1::Categories& each : legend.categories())
+    file.categories.emplace_back(each.names().begin(), each.names().end());
+  // A program may have submitted the job with no names.
+  if (file.features.empty()) file.features.resize(file.model.features());
+  for (const classify::Node& node : ReadModel(file.model).nodes) {
+    while (node.is_leaf() && file.classes.size() <= node.label)
+      file.classes.push_back(absl::StrCat(file.classes.size()));
+  }
+  return file;
+}
+
+std::string TitleOf(const v1::Legend& legend, const v1::Result& result) {
+  const std::string kind = absl::AsciiStrToLower(
+      absl::StripPrefix(v1::ModelKind_Name(result.solution().model().kind()), "MODEL_KIND_"));
+  return absl::StrCat(
+      kind, " model: ", static_cast<int64_t>(result.objective()), " errors",
+      legend.rows().empty() ? "" : absl::StrCat(" in ", legend.rows_size(), " rows"), ", ",
+      Verdict(result));
+}
+
+v1::Legend LegendOf(const ExactTable& table) {
+  v1::Legend legend;
+  legend.mutable_rows()->Assign(table.rows.begin(), table.rows.end());
+  for (const size_t column : table.columns) legend.add_features(table.sheet->name(column));
+  for (const auto& names : table.categories)
+    legend.add_categories()->mutable_names()->Assign(names.begin(), names.end());
+  for (const std::string& label : table.classes)
+    legend.add_classes(table.numeric_classes ? label : AsJsonString(label));
+  return legend;
+}
+
 class Classify final : public Command {
  public:
   Usage Declare() override {
@@ -113,6 +151,10 @@ class Classify final : public Command {
     if (!plot_path_.empty() && table.numbers.columns != 2) {
       return Invalid("--plot needs two features that are numbers; choose them with --columns");
     }
+    if (solving_.detaches()) {
+      if (!model_path_.empty() || !plot_path_.empty()) return Invalid(kDetachedFiles);
+      return table.Locate(solving_.Detach(session, State(table), LegendOf(table), path_));
+    }
     CJ_RETURN_IF_ERROR(CheckWritable(model_path_));
     CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
     const absl::StatusOr<v1::Result> result = solving_.Solve(session, State(table), "errors");
@@ -155,29 +197,19 @@ class Classify final : public Command {
   }
 
   absl::Status Present(const ExactTable& table, const v1::Result& result) const {
-    ModelFile file{.model = result.solution().model(), .categories = table.categories};
-    for (const size_t column : table.columns) file.features.push_back(table.sheet->name(column));
-    for (const std::string& label : table.classes) {
-      file.classes.push_back(table.numeric_classes ? label : AsJsonString(label));
-    }
-    const auto errors = static_cast<int64_t>(result.objective());
-    const std::string title = absl::StrCat(kind_, " model: ", errors, " errors in ",
-                                           table.rows.size(), " rows, ", Verdict(result));
-    const auto print = [&] {
-      if (!solving_.json()) return Print(title + "\n\n" + Outliner(file).Outline());
-      return PrintJson({{"status", StatusName(result)},
-                        {"errors", errors},
-                        {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
-                        {"model", Json::parse(file.ToJson())},
-                        {"seconds", result.seconds()}});
-    };
-    return solving_.Deliver(
-        {print,
-         [&] {
-           return model_path_.empty() ? absl::OkStatus()
-                                      : WriteFile(model_path_, file.ToJson() + "\n");
-         },
-         [&] { return plot_path_.empty() ? absl::OkStatus() : Draw(table, file, title); }});
+    const v1::Legend legend = LegendOf(table);
+    const ModelFile file = ModelFileOf(legend, result);
+    return solving_.Deliver({[&] { return PrintModel(legend, result, solving_.json()); },
+                             [&] {
+                               return model_path_.empty()
+                                          ? absl::OkStatus()
+                                          : WriteFile(model_path_, file.ToJson() + "\n");
+                             },
+                             [&] {
+                               return plot_path_.empty()
+                                          ? absl::OkStatus()
+                                          : Draw(table, file, TitleOf(legend, result));
+                             }});
   }
 
   std::string path_;
@@ -195,6 +227,16 @@ class Classify final : public Command {
 };
 
 }  // namespace
+
+absl::Status PrintModel(const v1::Legend& legend, const v1::Result& result, bool json) {
+  const ModelFile file = ModelFileOf(legend, result);
+  if (!json) return Print(TitleOf(legend, result) + "\n\n" + Outliner(file).Outline());
+  return PrintJson({{"status", StatusName(result)},
+                    {"errors", static_cast<int64_t>(result.objective())},
+                    {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
+                    {"model", Json::parse(file.ToJson())},
+                    {"seconds", result.seconds()}});
+}
 
 std::unique_ptr<Command> ClassifyCommand() { return std::make_unique<Classify>(); }
 

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "client/cli/commands/answers.h"
 #include "client/cli/commands/arguments.h"
 #include "client/cli/commands/solving.h"
 #include "client/cli/input/points/points.h"
@@ -13,15 +14,25 @@ namespace crossjoin::cli {
 namespace {
 
 // By name, with the row where a name is not that item's alone.
-std::string ListItems(const KnapsackFile& file, const std::vector<size_t>& rows) {
-  if (!file.name_column.has_value()) return absl::StrJoin(rows, ", ");
-  const auto name = [&](size_t row) { return Printable(file.sheet->cell(row, *file.name_column)); };
+std::string ListItems(const v1::Legend& legend, const v1::Packing& packing) {
   absl::flat_hash_map<std::string, size_t> bearers = {{"", 1}};
-  for (const size_t row : file.rows) ++bearers[name(row)];
-  return absl::StrJoin(rows, ", ", [&](std::string* out, size_t row) {
-    *out += name(row);
-    if (bearers[name(row)] > 1) absl::StrAppend(out, " (row ", row, ")");
+  for (const std::string& name : legend.names()) ++bearers[Printable(name)];
+  return absl::StrJoin(packing.items(), ", ", [&](std::string* out, int item) {
+    const std::string name = Printable(NameIn(legend.names(), item));
+    const uint64_t row = NumberIn(legend.rows(), item);
+    *out += legend.names().empty() ? absl::StrCat(row)
+            : bearers[name] > 1    ? absl::StrCat(name, " (row ", row, ")")
+                                   : name;
   });
+}
+
+v1::Legend LegendOf(const KnapsackFile& file) {
+  v1::Legend legend;
+  for (const size_t row : file.rows) {
+    legend.add_rows(row);
+    if (file.name_column) legend.add_names(std::string(file.sheet->cell(row, *file.name_column)));
+  }
+  return legend;
 }
 
 class Knapsack final : public Command {
@@ -61,36 +72,17 @@ class Knapsack final : public Command {
     message.set_capacity(capacity_ ? *capacity_ : *file.capacity);
     message.set_min_items(exactly_.value_or(0));
     if (exactly_ || at_most_) message.set_max_items(exactly_ ? *exactly_ : *at_most_);
+    if (solving_.detaches()) {
+      return LocateRow(solving_.Detach(session, std::move(problem), LegendOf(file), path_), path_,
+                       file.rows, file.sheet);
+    }
     const absl::StatusOr<v1::Result> result = solving_.Solve(session, std::move(problem), "value");
     CJ_RETURN_IF_ERROR(LocateRow(result.status(), path_, file.rows, file.sheet));
-    return solving_.Deliver({[&] { return Present(file, *result); }});
+    return solving_.Deliver(
+        {[&] { return PrintPacking(LegendOf(file), *result, solving_.json()); }});
   }
 
  private:
-  absl::Status Present(const KnapsackFile& file, const v1::Result& result) const {
-    const v1::Packing& packing = result.solution().packing();
-    const bool found = result.has_solution();
-    std::vector<size_t> rows;
-    std::vector<std::string> names;
-    for (const uint32_t item : packing.items()) {
-      rows.push_back(file.rows.at(item));
-      if (file.name_column) names.emplace_back(file.sheet->cell(rows.back(), *file.name_column));
-    }
-    if (solving_.json()) {
-      // Written as text, since a double would round the exact totals.
-      Json rest = {{"upper_bound", result.bound()}, {"items", rows}};
-      if (file.name_column) rest["names"] = names;
-      rest["seconds"] = result.seconds();
-      return Print(absl::StrCat(
-          R"({"status":")", StatusName(result), R"(","value":)", found ? packing.value() : "null",
-          R"(,"weight":)", found ? packing.weight() : "null", ",", rest.dump().substr(1), "\n"));
-    }
-    if (!found) return Print(absl::StrCat("no choice of items fits, ", Verdict(result), "\n"));
-    return Print(absl::StrCat("value ", packing.value(), ", weight ", packing.weight(), ", ",
-                              Verdict(result), "\n", rows.size(), " items: ", ListItems(file, rows),
-                              "\n"));
-  }
-
   std::string path_;
   std::optional<std::string> capacity_;
   std::optional<uint32_t> exactly_;
@@ -100,6 +92,30 @@ class Knapsack final : public Command {
 };
 
 }  // namespace
+
+absl::Status PrintPacking(const v1::Legend& legend, const v1::Result& result, bool json) {
+  const v1::Packing& packing = result.solution().packing();
+  const bool found = result.has_solution();
+  std::vector<size_t> rows;
+  std::vector<std::string> names;
+  for (const uint32_t item : packing.items()) {
+    rows.push_back(NumberIn(legend.rows(), item));
+    names.push_back(NameIn(legend.names(), item));
+  }
+  if (json) {
+    // Written as text, since a double would round the exact totals.
+    Json rest = {{"upper_bound", result.bound()}, {"items", rows}};
+    if (!legend.names().empty()) rest["names"] = names;
+    rest["seconds"] = result.seconds();
+    return Print(absl::StrCat(R"({"status":")", StatusName(result), R"(","value":)",
+                              found ? packing.value() : "null", R"(,"weight":)",
+                              found ? packing.weight() : "null", ",", rest.dump().substr(1), "\n"));
+  }
+  if (!found) return Print(absl::StrCat("no choice of items fits, ", Verdict(result), "\n"));
+  return Print(absl::StrCat("value ", packing.value(), ", weight ", packing.weight(), ", ",
+                            Verdict(result), "\n", rows.size(),
+                            " items: ", ListItems(legend, packing), "\n"));
+}
 
 std::unique_ptr<Command> KnapsackCommand() { return std::make_unique<Knapsack>(); }
 

@@ -13,6 +13,7 @@
 #include "client/cli/output/progress_line.h"
 #include "client/cli/output/quoting.h"
 #include "client/cli/session.h"
+#include "wire/digest.h"
 #include "wire/pieces.h"
 
 namespace crossjoin::cli {
@@ -58,20 +59,77 @@ class Watcher {
 }  // namespace
 
 FlagGroup SolvingFlags::Flags() {
-  return {"Solving",
-          {{"--time-limit", &time_limit_, "Seconds after which to give the best so far"},
-           {"--gap", &gap_, "Stop within this fraction of the bound, such as 0.01"},
-           {"--checkpoint", &checkpoint_,
-            "Save progress in this file, and resume from it if it exists"},
-           {"--json", &json_, "Print one JSON object"}}};
+  return {
+      "Solving",
+      {{"--time-limit", &time_limit_, "Seconds after which to give the best so far"},
+       {"--gap", &gap_, "Stop within this fraction of the bound, such as 0.01"},
+       {"--checkpoint", &checkpoint_,
+        "Save progress in this file, and resume from it if it exists"},
+       {"--detach", &detach_, "Leave the job with --server, and print its id"},
+       {"--request-id", &request_id_, "With --detach: repeating the command gives the same job"},
+       {"--job", &job_, "Take the result from this detached job, to write its files"},
+       {"--json", &json_, "Print one JSON object"}}};
 }
 
-absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem problem,
-                                               const char* objective) {
+v1::SolveRequest SolvingFlags::RequestFor(v1::Problem problem) const {
   v1::SolveRequest request;
   *request.mutable_problem() = std::move(problem);
   if (time_limit_.has_value()) request.set_time_limit_seconds(*time_limit_);
   request.set_gap(gap_.value_or(0));
+  return request;
+}
+
+absl::Status SolvingFlags::Detach(Session& session, v1::Problem problem, v1::Legend legend,
+                                  const std::string& path) const {
+  if (has_checkpoint() || names_a_job())
+    return Invalid(
+        "--detach goes with neither --checkpoint nor --job; the server keeps the job's "
+        "checkpoints");
+  CJ_ASSIGN_OR_RETURN(const JobsClient jobs, session.Jobs());
+  v1::SubmitJobRequest request;
+  *request.mutable_solve() = RequestFor(std::move(problem));
+  *request.mutable_legend() = std::move(legend);
+  request.set_name(Printable(std::filesystem::path(path).filename().string(), 48));
+  request.set_request_id(request_id_);
+  CJ_ASSIGN_OR_RETURN(const v1::Operation job, jobs.Submit(std::move(request), Interrupted));
+  if (!job.durable())
+    Tell("the server has no --state-dir, so the job is in its memory, and is lost if it stops");
+  return Print(job.id() + "\n");
+}
+
+absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id,
+                                              const char* objective) {
+  Watcher watcher(objective);
+  std::string warning;
+  const auto observe = [&](const v1::Operation& job) {
+    if (job.warning() != warning && !job.warning().empty()) Tell(Printable(job.warning(), 400));
+    warning = job.warning();
+    if (job.has_progress() && !job.done()) watcher.See(job.progress());
+  };
+  return jobs.Wait(id, observe, Interrupted);
+}
+
+absl::StatusOr<v1::Result> SolvingFlags::Rejoin(Session& session, const v1::Problem& problem,
+                                                const char* objective) const {
+  CJ_ASSIGN_OR_RETURN(const JobsClient jobs, session.Jobs());
+  CJ_ASSIGN_OR_RETURN(const v1::Operation job, jobs.Get(job_, Interrupted));
+  if (job.problem_digest() != Sha256(problem.SerializeAsString())) {
+    return Invalid(
+        "--job: that job has another problem; give the file and the flags that it was submitted "
+        "with");
+  }
+  CJ_ASSIGN_OR_RETURN(v1::FetchJobResponse whole, AwaitJob(jobs, job_, objective));
+  if (!whole.result().has_solution() && whole.result().verdict() == v1::VERDICT_CANCELLED) {
+    return absl::FailedPreconditionError("the job was cancelled before it had a solution");
+  }
+  return std::move(*whole.mutable_result());
+}
+
+absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem problem,
+                                               const char* objective) {
+  if (!request_id_.empty()) return Invalid("--request-id goes with --detach");
+  if (names_a_job()) return Rejoin(session, problem, objective);
+  v1::SolveRequest request = RequestFor(std::move(problem));
   Watcher watcher(objective);
   SolveHooks hooks{.progress = [&](const v1::Progress& progress) { watcher.See(progress); },
                    .stop = Interrupted,
@@ -113,8 +171,8 @@ absl::Status SolvingFlags::Deliver(
   return first.ok() ? saved_ : first;
 }
 
-std::string StatusName(const v1::Result& result) {
-  return absl::AsciiStrToLower(absl::StripPrefix(v1::Verdict_Name(result.verdict()), "VERDICT_"));
+std::string StatusName(v1::Verdict verdict) {
+  return absl::AsciiStrToLower(absl::StripPrefix(v1::Verdict_Name(verdict), "VERDICT_"));
 }
 
 std::string Verdict(const v1::Result& result) {

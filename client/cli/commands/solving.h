@@ -1,4 +1,5 @@
-// What every command that solves a problem does: limits, progress, checkpoints and Ctrl-C.
+// What every command that solves a problem does: limits, progress, checkpoints, Ctrl-C
+// and detaching.
 #pragma once
 
 #include <functional>
@@ -19,6 +20,12 @@ class SolvingFlags {
 
   bool json() const { return json_; }
   bool has_checkpoint() const { return !checkpoint_.empty(); }
+  bool detaches() const { return detach_; }
+  bool names_a_job() const { return !job_.empty(); }
+
+  // Leaves the problem with the server, and prints the job's id.
+  absl::Status Detach(Session& session, v1::Problem problem, v1::Legend legend,
+                      const std::string& path) const;
 
   // Ctrl-C or SIGTERM gives the best so far. `objective` names what is optimised, such as "cost".
   absl::StatusOr<v1::Result> Solve(Session& session, v1::Problem problem, const char* objective);
@@ -28,6 +35,13 @@ class SolvingFlags {
   absl::Status Deliver(std::initializer_list<std::function<absl::Status()>> steps) const;
 
  private:
+  v1::SolveRequest RequestFor(v1::Problem problem) const;
+  absl::StatusOr<v1::Result> Rejoin(Session& session, const v1::Problem& problem,
+                                    const char* objective) const;
+
+  bool detach_ = false;
+  std::string request_id_;
+  std::string job_;
   std::optional<double> time_limit_;
   std::optional<double> gap_;
   std::string checkpoint_;
@@ -36,10 +50,18 @@ class SolvingFlags {
 };
 
 // As JSON has it: optimal, time_limit, gap, cancelled or infeasible.
-std::string StatusName(const v1::Result& result);
+std::string StatusName(v1::Verdict verdict);
+inline std::string StatusName(const v1::Result& result) { return StatusName(result.verdict()); }
+
+// Shows its progress until it is done. Ctrl-C leaves it running.
+absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id,
+                                              const char* objective);
 
 // For people, such as "proved optimal in 0.012 s".
 std::string Verdict(const v1::Result& result);
+
+inline constexpr char kDetachedFiles[] =
+    "--detach writes no files; when the job is done, repeat the command with --job ID in its place";
 
 absl::Status PrintJson(const Json& object);
 

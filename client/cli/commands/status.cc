@@ -10,11 +10,49 @@
 namespace crossjoin::cli {
 namespace {
 
+nlohmann::ordered_json WorkersAsJson(const v1::GetStatusResponse& status) {
+  auto workers = nlohmann::ordered_json::array();
+  for (const v1::WorkerStatus& worker : status.workers()) {
+    workers.push_back({{"address", worker.address()},
+                       {"healthy", worker.healthy()},
+                       {"threads", worker.threads()},
+                       {"devices", worker.devices()},
+                       {"memory_reserved_bytes", worker.memory_reserved_bytes()},
+                       {"memory_budget_bytes", worker.memory_budget_bytes()},
+                       {"shards", worker.shards()},
+                       {"last_error", worker.last_error()},
+                       {"last_error_seconds", worker.last_error_seconds()}});
+  }
+  return workers;
+}
+
+// The workers, and whatever is amiss.
+std::string Details(const v1::GetStatusResponse& status) {
+  std::string text;
+  bool usable = false;
+  for (const v1::WorkerStatus& worker : status.workers()) {
+    usable |= worker.healthy();
+    absl::StrAppend(&text, "  ", Printable(worker.address(), 100), "  ",
+                    worker.healthy() ? absl::StrCat("healthy, ", worker.threads(), " threads, ",
+                                                    worker.shards(), " shards")
+                                     : "unusable");
+    if (!worker.last_error().empty()) {
+      absl::StrAppend(&text, "; ", RoughTime(worker.last_error_seconds()),
+                      " ago: ", Printable(worker.last_error(), 300));
+    }
+    text += '\n';
+  }
+  if (!status.workers().empty() && !usable) text += "no worker is usable, so no job can run\n";
+  for (const std::string& fault : status.device_faults())
+    absl::StrAppend(&text, "not in use: ", Printable(fault, 300), "\n");
+  return text;
+}
+
 class ShowStatus final : public Command {
  public:
   Usage Declare() override {
     return {"status",
-            "Show a server's threads, devices, jobs and memory",
+            "Show a server's threads, devices, jobs, memory and workers",
             {{"Output",
               {{"--json", &json_, "Print one JSON object"},
                {"--health", &health_, "Print nothing, and succeed only if it is serving"}}}},
@@ -36,19 +74,24 @@ class ShowStatus final : public Command {
           {"memory_reserved_bytes", status.memory_reserved_bytes()},
           {"memory_budget_bytes", status.memory_budget_bytes()},
           {"worker_targets", status.worker_targets()},
-          {"busy_workers", status.busy_workers()}};
+          {"busy_workers", status.busy_workers()},
+          {"queued_jobs", status.queued_jobs()},
+          {"device_faults", status.device_faults()},
+          {"workers", WorkersAsJson(status)}};
       return Print(object.dump() + "\n");
     }
     return Print(absl::StrFormat(
-        "version  %s, up %s\nthreads  %d\ndevices  %s\njobs     %d of %d\nmemory   %s reserved of "
-        "%s\nworkers  %s\n",
+        "version  %s, up %s\nthreads  %d\ndevices  %s\njobs     %d of %d, %d queued\nmemory   %s "
+        "reserved of "
+        "%s\nworkers  %s\n%s",
         status.version(), RoughTime(status.uptime_seconds()), status.threads(),
         absl::StrJoin(status.devices(), ", "), status.jobs(), status.max_jobs(),
-        RoughBytes(static_cast<double>(status.memory_reserved_bytes())),
+        status.queued_jobs(), RoughBytes(static_cast<double>(status.memory_reserved_bytes())),
         RoughBytes(static_cast<double>(status.memory_budget_bytes())),
         status.worker_targets().empty() ? "none"
                                         : absl::StrCat(absl::StrJoin(status.worker_targets(), ", "),
-                                                       " (", status.busy_workers(), " busy)")));
+                                                       " (", status.busy_workers(), " busy)"),
+        Details(status)));
   }
 
  private:

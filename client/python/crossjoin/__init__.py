@@ -13,6 +13,7 @@ from crossjoin._families import (
     permutations,
     product,
 )
+from crossjoin._jobs import Job, Jobs, JobStatus
 from crossjoin._servers import Embedded, Remote
 from crossjoin._solvers import Clustering, Packing, Progress, kmedoids, knapsack
 from crossjoin._spaces import FilteredSpace, Space
@@ -34,6 +35,9 @@ __all__ = [
     "Embedded",
     "FilteredSpace",
     "InvalidRequestError",
+    "Job",
+    "JobStatus",
+    "Jobs",
     "KMedoids",
     "LinearClassifier",
     "MaxoutClassifier",

@@ -6,7 +6,8 @@ and otherwise "time_limit" or "gap". `progress` is True to show it on standard e
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Protocol, runtime_checkable
@@ -71,10 +72,9 @@ def _show(progress: Progress) -> None:
     )
 
 
-def solve(
-    problem: Fields, time_limit: float | None, gap: float, progress: Watcher, server: Runner
-) -> Fields:
-    """Returns the result's fields, and its "status"."""
+@contextmanager
+def reporting(progress: Watcher) -> Iterator[Callable[[Fields], None] | None]:
+    """Gives the callback for the fields of each progress message, if any is wanted."""
     watcher = _show if progress is True else progress
 
     def report(fields: Fields) -> None:
@@ -90,16 +90,25 @@ def solve(
                 )
             )
 
-    runner = server if isinstance(server, Cluster) else connect(server)
     try:
-        result = runner.solve(
-            {"problem": problem, "time_limit_seconds": time_limit, "gap": gap},
-            report if watcher else None,
-        )
+        yield report if watcher else None
     finally:
         if progress is True:
             print(file=sys.stderr)
+
+
+def with_status(result: Fields) -> Fields:
     return result | {"status": result["verdict"].removeprefix("VERDICT_").lower()}
+
+
+def solve(
+    problem: Fields, time_limit: float | None, gap: float, progress: Watcher, server: Runner
+) -> Fields:
+    """Returns the result's fields, and its "status"."""
+    runner = server if isinstance(server, Cluster) else connect(server)
+    request = {"problem": problem, "time_limit_seconds": time_limit, "gap": gap}
+    with reporting(progress) as report:
+        return with_status(runner.solve(request, report))
 
 
 def metric_field(metric: str) -> Fields:
@@ -115,6 +124,26 @@ class Clustering:
     labels: NDArray[np.intp]  # positions in `medoids`
     silhouette: float  # NaN unless it was asked for and is defined
     seconds: float
+
+    @staticmethod
+    def of(result: Fields) -> "Clustering":
+        if "solution" not in result:
+            none = np.empty(0, dtype=np.intp)
+            bound = math.inf if result["status"] == "infeasible" else result["bound"]
+            return Clustering(
+                result["status"], math.inf, bound, none, none, math.nan, result["seconds"]
+            )
+        found = result["solution"]["clustering"]
+        medoids, labels = (np.array(found[name], dtype=np.intp) for name in ("medoids", "labels"))
+        return Clustering(
+            result["status"],
+            result["objective"],
+            result["bound"],
+            medoids,
+            labels,
+            found.get("silhouette", math.nan),
+            result["seconds"],
+        )
 
 
 def _matrix(data: ArrayLike, name: str) -> Fields:
@@ -185,24 +214,7 @@ def kmedoids(
         "silhouette": silhouette,
         **metric_field(metric),
     }
-    result = solve({"kmedoids": problem}, time_limit, gap, progress, server)
-    if "solution" not in result:
-        none = np.empty(0, dtype=np.intp)
-        bound = math.inf if result["status"] == "infeasible" else result["bound"]
-        return Clustering(
-            result["status"], math.inf, bound, none, none, math.nan, result["seconds"]
-        )
-    found = result["solution"]["clustering"]
-    medoids, labels = (np.array(found[name], dtype=np.intp) for name in ("medoids", "labels"))
-    return Clustering(
-        result["status"],
-        result["objective"],
-        result["bound"],
-        medoids,
-        labels,
-        found.get("silhouette", math.nan),
-        result["seconds"],
-    )
+    return Clustering.of(solve({"kmedoids": problem}, time_limit, gap, progress, server))
 
 
 @dataclass(frozen=True)
@@ -215,6 +227,19 @@ class Packing:
     items: list[int]
     upper_bound: float
     seconds: float
+
+    @staticmethod
+    def of(result: Fields) -> "Packing":
+        found = result.get("solution", {}).get("packing", {})
+        value, weight = (Decimal(found[name]) if found else None for name in ("value", "weight"))
+        return Packing(
+            result["status"],
+            value,
+            weight,
+            found.get("items", []),
+            result["bound"],
+            result["seconds"],
+        )
 
 
 def knapsack(
@@ -239,9 +264,4 @@ def knapsack(
         "min_items": exactly,
         "max_items": at_most if exactly is None else exactly,
     }
-    result = solve({"knapsack": problem}, time_limit, gap, progress, server)
-    found = result.get("solution", {}).get("packing", {})
-    value, weight = (Decimal(found[name]) if found else None for name in ("value", "weight"))
-    return Packing(
-        result["status"], value, weight, found.get("items", []), result["bound"], result["seconds"]
-    )
+    return Packing.of(solve({"knapsack": problem}, time_limit, gap, progress, server))

@@ -1,3 +1,6 @@
+# docker build --tag crossjoin:0.1.0 .
+# Then give the cluster that image: `kind load docker-image crossjoin:0.1.0`, or `minikube image load
+# crossjoin:0.1.0`; or push it to your registry, and put that name in `images` as `newName`.
 # scripts/secrets deploy/kubernetes/base/secrets && kubectl apply -k deploy/kubernetes/base
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization

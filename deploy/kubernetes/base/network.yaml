@@ -31,4 +31,4 @@ spec:
     - from:
         - podSelector:
             matchLabels: { crossjoin-client: "true" }
-      ports: [{ port: grpc }]
+      ports: [{ port: grpc }, { port: status }]

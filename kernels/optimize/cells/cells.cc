@@ -35,7 +35,7 @@ class Cells final : public RowFilter {
         },
         [&] {
           ++corners;
-          return corners % kCornersPerReport != 0 || (!stop() && rows.Reach(range.begin + corners));
+          return !stop() && (corners % kCornersPerReport != 0 || rows.Reach(range.begin + corners));
         },
         stop));
     return rows.Flush() ? absl::OkStatus() : absl::CancelledError("the cells were cancelled");

@@ -51,6 +51,14 @@ class KMedoids final : public Command {
     problem.mutable_kmedoids()->set_silhouette((silhouette_ || sizes.is_range) &&
                                                question.has_silhouette());
 
+    v1::Legend legend;
+    if (solving_.detaches()) {
+      legend = LegendOf(question);
+      problem.mutable_kmedoids()->set_k(sizes.first);
+      legend.set_k(sizes.first);
+      return points.Locate(
+          solving_.Detach(session, std::move(problem), std::move(legend), asked_.path));
+    }
     std::vector<ClusterReport> reports;
     absl::Status status;
     for (uint64_t k = sizes.first;
@@ -59,10 +67,12 @@ class KMedoids final : public Command {
       absl::StatusOr<v1::Result> result =
           solving_.Solve(session, k == sizes.last ? std::exchange(problem, {}) : problem, "cost");
       status = points.Locate(result.status());
-      if (status.ok()) reports.push_back({question, *std::move(result), k});
+      if (status.ok()) reports.push_back({legend, *std::move(result), k});
     }
     if (reports.empty()) return status;
-    status.Update(sizes.is_range ? PresentSweep(reports, sizes) : Present(reports[0], fresh));
+    legend = LegendOf(question);  // only now, when the solves have given their memory back
+    status.Update(sizes.is_range ? PresentSweep(reports, sizes)
+                                 : Present(question, reports[0], fresh));
     return status;
   }
 
@@ -76,6 +86,10 @@ class KMedoids final : public Command {
         (!labels_path_.empty() || !assign_path_.empty() || solving_.has_checkpoint())) {
       return Invalid("--labels, --assign and --checkpoint need one K, not a range");
     }
+    if (sizes.is_range && (solving_.detaches() || solving_.names_a_job()))
+      return Invalid("a detached job has one K, not a range");
+    if (solving_.detaches() && !(labels_path_ + assign_path_ + plot_path_).empty())
+      return Invalid(kDetachedFiles);
     if (sizes.last > question.candidates()) {
       return Invalid("K is ", sizes.last, ", but ",
                      (points.precomputed ? points : *question.sites()).file_name, " has only ",
@@ -96,7 +110,8 @@ class KMedoids final : public Command {
     return fresh;
   }
 
-  absl::Status Present(const ClusterReport& report, const std::optional<Points>& fresh) const {
+  absl::Status Present(const Question& question, const ClusterReport& report,
+                       const std::optional<Points>& fresh) const {
     if (!report.result.has_solution()) {
       return solving_.Deliver(
           {[&] { return solving_.json() ? PrintJson(report.AsJson()) : Print(report.Summary()); }});
@@ -104,11 +119,9 @@ class KMedoids final : public Command {
     std::vector<uint32_t> labels(report.clustering().labels().begin(),
                                  report.clustering().labels().end());
     if (fresh.has_value()) {
-      CJ_ASSIGN_OR_RETURN(labels, report.question.Assign(report.clustering().medoids(), *fresh));
+      CJ_ASSIGN_OR_RETURN(labels, question.Assign(report.clustering().medoids(), *fresh));
     }
-    const auto labelled = [&] {
-      return LabelledRows(fresh ? *fresh : report.question.points(), labels);
-    };
+    const auto labelled = [&] { return LabelledRows(fresh ? *fresh : question.points(), labels); };
     const auto print = [&] {
       if (labels_path_ == "-") CJ_RETURN_IF_ERROR(Print(labelled()));
       if (solving_.json()) {
@@ -124,7 +137,8 @@ class KMedoids final : public Command {
         {print,
          [&] { return labels_file ? WriteFile(labels_path_, labelled()) : absl::OkStatus(); },
          [&] {
-           return plot_path_.empty() ? absl::OkStatus() : WriteFile(plot_path_, report.Svg());
+           return plot_path_.empty() ? absl::OkStatus()
+                                     : WriteFile(plot_path_, report.Svg(question));
          }});
   }
 

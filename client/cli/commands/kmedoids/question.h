@@ -27,13 +27,17 @@ struct QuestionFlags {
   std::vector<std::string> candidate_columns;
 };
 
+inline bool OnEarth(const std::string& metric) {
+  return metric == "haversine" || metric == "TSPLIB GEO";
+}
+
 class Question {
  public:
   static absl::StatusOr<Question> Read(const QuestionFlags& flags);
 
   const Points& points() const { return points_; }
   const std::string& metric_name() const { return metric_name_; }
-  bool on_earth() const { return metric_name_ == "haversine" || metric_name_ == "TSPLIB GEO"; }
+  bool on_earth() const { return OnEarth(metric_name_); }
 
   // The table that the medoids are rows of; null if they are columns of costs.
   const Points* sites() const;

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/output/output_file.h"
 #include "client/cli/output/plot.h"
 #include "client/cli/output/projection.h"
 #include "client/cli/output/quoting.h"
@@ -12,11 +14,45 @@
 
 namespace crossjoin::cli {
 
+// A medoid with no name goes by as many of its values as fit.
+constexpr size_t kNameWidth = 52;
+constexpr size_t kMostValuesShown = kNameWidth / 3 + 2;
+
+v1::Legend LegendOf(const Question& question) {
+  v1::Legend legend;
+  const Points& points = question.points();
+  legend.set_metric(question.metric_name());
+  legend.set_table_rows(points.file_rows);
+  legend.mutable_rows()->Assign(points.rows.begin(), points.rows.end());
+  const Points* sites = question.sites();
+  bool all_named = true;
+  for (uint32_t candidate = 0; candidate < question.candidates(); ++candidate) {
+    if (sites != nullptr) legend.add_candidate_rows(question.NumberOf(candidate));
+    std::string name = question.NameOf(candidate);
+    all_named &= !name.empty();
+    while (!name.empty() && std::cmp_less(legend.names_size(), candidate)) legend.add_names();
+    if (!name.empty()) legend.add_names(std::move(name));
+  }
+  if (all_named || sites == nullptr) return legend;
+  const size_t columns = std::min(sites->data.columns, kMostValuesShown);
+  legend.mutable_values()->set_columns(columns);
+  for (size_t row = 0; row < sites->data.rows; ++row) {
+    legend.mutable_values()->mutable_values()->Add(sites->data.row(row).begin(),
+                                                   sites->data.row(row).begin() + columns);
+  }
+  for (size_t column = 0; column < columns; ++column) {
+    auto& names = *legend.add_categories()->mutable_names();
+    if (const auto& categories = sites->schema.categories[column])
+      names.Assign(categories->names().begin(), categories->names().end());
+  }
+  return legend;
+}
+
 Json ClusterReport::AsJson() const {
   if (!result.has_solution()) {
     return {{"status", StatusName(result)},
             {"k", k},
-            {"metric", question.metric_name()},
+            {"metric", legend.metric()},
             {"seconds", result.seconds()}};
   }
   Json medoids = Json::array();
@@ -25,33 +61,38 @@ Json ClusterReport::AsJson() const {
     medoids.push_back(MedoidNumber(label));
     names.push_back(MedoidName(label));
   }
-  Json object = {{"status", StatusName(result)},     {"k", medoids.size()},
-                 {"metric", question.metric_name()}, {"cost", result.objective()},
-                 {"lower_bound", result.bound()},    {"medoids", medoids}};
+  Json object = {{"status", StatusName(result)},  {"k", medoids.size()},
+                 {"metric", legend.metric()},     {"cost", result.objective()},
+                 {"lower_bound", result.bound()}, {"medoids", medoids}};
   if (std::count(names.begin(), names.end(), "") < std::ssize(names)) object["names"] = names;
   if (clustering().has_silhouette()) object["silhouette"] = clustering().silhouette();
-  object["labels"] = LabelsByFileRow(question.points(), clustering().labels());
+  Json labels(legend.table_rows(), nullptr);
+  for (int point = 0; point < clustering().labels_size(); ++point)
+    labels[NumberIn(legend.rows(), point)] = clustering().labels(point);
+  object["labels"] = std::move(labels);
   object["seconds"] = result.seconds();
   return object;
 }
 
 namespace {
 
-std::string ValuesOf(const Points& points, size_t row) {
+std::string ValuesOf(const v1::Legend& legend, size_t row) {
+  const v1::Matrix& matrix = legend.values();
+  if (std::cmp_greater((row + 1) * matrix.columns(), matrix.values_size())) return "";
   std::vector<std::string> values;
-  for (size_t column = 0; column < points.data.columns; ++column) {
-    const double value = points.data.at(row, column);
-    const std::optional<Categories>& categories = points.schema.categories[column];
+  for (int column = 0; std::cmp_less(column, matrix.columns()); ++column) {
+    const double value = matrix.values(static_cast<int>(row * matrix.columns()) + column);
+    const bool category = column < legend.categories_size() && value >= 0 &&
+                          value < legend.categories(column).names_size();
     values.push_back(std::isnan(value) ? "?"
-                     : categories      ? categories->names()[static_cast<size_t>(value)]
+                     : category        ? legend.categories(column).names(static_cast<int>(value))
                                        : AsDecimal(value));
   }
   return absl::StrJoin(values, ", ");
 }
 
 // The points, and then the medoids, in the plane.
-Projection Flatten(const ClusterReport& report) {
-  const Question& question = report.question;
+Projection Flatten(const Question& question, const ClusterReport& report) {
   Matrix rows = question.points().data;
   for (const uint32_t medoid : report.clustering().medoids()) {
     const absl::Span<const double> row = question.sites()->data.row(medoid);
@@ -85,26 +126,31 @@ std::string ClusterReport::Summary() const {
   for (const uint32_t label : clustering().labels()) ++sizes.at(label);
   std::string text =
       absl::StrFormat("%d medoids of %d points, cost %.12g%s, %s\nmetric %s\n",
-                      clustering().medoids_size(), question.points().size(), result.objective(),
-                      question.on_earth() ? " km" : "", Verdict(result), question.metric_name());
+                      clustering().medoids_size(), clustering().labels_size(), result.objective(),
+                      OnEarth(legend.metric()) ? " km" : "", Verdict(result), legend.metric());
   if (clustering().has_silhouette()) {
     absl::StrAppendFormat(&text, "silhouette %.4f\n", clustering().silhouette());
   }
-  absl::StrAppendFormat(&text, "\ncluster  points  %6s  medoid\n",
-                        question.sites() != nullptr ? "row" : "column");
+  absl::StrAppendFormat(
+      &text, "\ncluster  points  %6s  medoid\n",
+      legend.candidate_rows().empty() && !legend.metric().empty() ? "column" : "row");
   for (int label = 0; label < clustering().medoids_size(); ++label) {
     std::string name = MedoidName(label);
-    if (name.empty() && question.sites() != nullptr)
-      name = ValuesOf(*question.sites(), clustering().medoids(label));
+    if (name.empty()) name = ValuesOf(legend, clustering().medoids(label));
     absl::StrAppendFormat(&text, "%7d  %6d  %6d  %s\n", label, sizes[label], MedoidNumber(label),
-                          Printable(name, 52));
+                          Printable(name, kNameWidth));
   }
   return text;
 }
 
-std::string ClusterReport::Svg() const {
+absl::Status PrintClustering(const v1::Legend& legend, const v1::Result& result, bool json) {
+  const ClusterReport report{legend, result, legend.k()};
+  return json ? PrintJson(report.AsJson()) : Print(report.Summary());
+}
+
+std::string ClusterReport::Svg(const Question& question) const {
   const Matrix& space = question.points().data;
-  const Projection flat = Flatten(*this);
+  const Projection flat = Flatten(question, *this);
   const Extent x = Extent::Of(flat.x.values);
   const Extent y = Extent::Of(flat.y.values);
   const double aspect = (x.high - x.low) / (y.high - y.low);
@@ -170,7 +216,7 @@ std::string SweepSummary(const std::vector<ClusterReport>& reports) {
         clustering.has_silhouette() ? absl::StrFormat("%.4f", clustering.silhouette()) : "-",
         Verdict(report.result));
   }
-  return absl::StrCat(text, "\nmetric ", reports.at(0).question.metric_name(), "\n");
+  return absl::StrCat(text, "\nmetric ", reports.at(0).legend.metric(), "\n");
 }
 
 std::string SweepSvg(const std::vector<ClusterReport>& all) {

@@ -4,25 +4,33 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/commands/answers.h"
 #include "client/cli/commands/kmedoids/question.h"
 #include "client/cli/commands/solving.h"
 
 namespace crossjoin::cli {
 
+// With no K.
+v1::Legend LegendOf(const Question& question);
+
 // Row numbers refer to the file, dropped rows included.
 struct ClusterReport {
-  const Question& question;
+  const v1::Legend& legend;
   v1::Result result;
   uint64_t k = 0;
 
   const v1::Clustering& clustering() const { return result.solution().clustering(); }
 
-  size_t MedoidNumber(int label) const { return question.NumberOf(clustering().medoids(label)); }
-  std::string MedoidName(int label) const { return question.NameOf(clustering().medoids(label)); }
+  size_t MedoidNumber(int label) const {
+    return NumberIn(legend.candidate_rows(), clustering().medoids(label));
+  }
+  std::string MedoidName(int label) const {
+    return NameIn(legend.names(), clustering().medoids(label));
+  }
 
   Json AsJson() const;
   std::string Summary() const;
-  std::string Svg() const;
+  std::string Svg(const Question& question) const;
 };
 
 // A label for each row of the file, with null for a dropped one.

@@ -273,6 +273,7 @@ absl::StatusOr<Points> ParseCostMatrix(InputFile file, PointOptions options, Not
   if (options.format == "auto" && LooksLong(sheet, options)) {
     return GuessLongTable(sheet, options, notes);
   }
+  if (options.format == "auto" && NamesEnds(sheet)) return AskForLongColumns(sheet);
   CJ_ASSIGN_OR_RETURN(Points points,
                       MatrixReader(std::move(sheet), squared, options, notes).Read());
   if (side.has_value() && options.columns.empty() && options.fill != "none" &&

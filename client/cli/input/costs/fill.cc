@@ -85,6 +85,13 @@ absl::Status SettleMissing(Points& points, bool drop_missing, Notes& notes) {
   const size_t missing = std::count_if(costs.begin(), costs.end(), IsNan);
   if (missing == 0) return absl::OkStatus();
   if (!drop_missing) {
+    for (size_t i = 0; i < points.size() && points.sheet.has_value() && points.data.columns > 1;
+         ++i) {
+      const absl::Span<const double> row = points.data.row(i);
+      if (!std::all_of(row.begin(), row.end(), IsNan)) continue;
+      return points.sheet->file().ErrorAt(points.sheet->line(points.rows[i]),
+                                          "this row has no costs; fill it or remove it");
+    }
     std::replace_if(costs.begin(), costs.end(), IsNan, kInfinity);
     notes.push_back(absl::StrCat(points.file_name, ": ", missing,
                                  " of the pairs have no cost, and so are unreachable"));

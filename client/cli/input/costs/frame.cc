@@ -4,6 +4,7 @@
 #include <set>
 
 #include "absl/algorithm/container.h"
+#include "absl/strings/strip.h"
 #include "client/cli/input/cells/numerals.h"
 #include "client/cli/input/costs/labels.h"
 #include "client/cli/input/tables/header.h"
@@ -53,18 +54,22 @@ bool HasFractions(const Sheet& sheet, size_t first_row, size_t first_column) {
   return 5 * whole < numbers && numbers >= 4;
 }
 
+// Labels that have been through a column of floats end in ".0".
+absl::string_view AsLabel(absl::string_view cell) { return absl::StripSuffix(cell, ".0"); }
+
 // Whether cells are whole numbers, all different, as labels would be.
 template <typename Cell>
 bool MayBeLabels(const std::vector<Cell>& cells) {
   return std::set<absl::string_view>(cells.begin(), cells.end()).size() == cells.size() &&
-         absl::c_all_of(cells, [](const Cell& cell) { return KindOf(cell) == CellKind::kWhole; });
+         absl::c_all_of(cells,
+                        [](const Cell& cell) { return KindOf(AsLabel(cell)) == CellKind::kWhole; });
 }
 
 // The cells of row 0 that could name candidates, from a column on.
 std::vector<absl::string_view> FirstRow(const Sheet& sheet, size_t column) {
   std::vector<absl::string_view> cells;
   for (; column < WidthOf(sheet); ++column) {
-    if (sheet.kind(0, column) != CellKind::kText) cells.push_back(sheet.cell(0, column));
+    if (sheet.kind(0, column) != CellKind::kText) cells.push_back(AsLabel(sheet.cell(0, column)));
   }
   return cells;
 }
@@ -72,7 +77,13 @@ std::vector<absl::string_view> FirstRow(const Sheet& sheet, size_t column) {
 // A symmetric matrix starts with the same numbers across as down, just as a labelled one does.
 absl::StatusOr<bool> SquareHasHeader(const Sheet& sheet) {
   const std::vector<absl::string_view> across = FirstRow(sheet, 1);
-  if (!MayBeLabels(across) || !MayBeLabels(CellsOf(sheet, 0, 1)) || across.size() < 2) return false;
+  if (!MayBeLabels(CellsOf(sheet, 0, 1)) || across.size() < 2) return false;
+  if (!MayBeLabels(across)) {
+    // A corner that is blank, on a diagonal that is not, may head labels of which one is damaged.
+    if (sheet.cell(0, 0).empty() && sheet.kind(1, 1) != CellKind::kMissing)
+      return MayBeHeader(sheet);
+    return false;
+  }
   const bool counts = CountsFrom(across).has_value();
   if (sheet.kind(0, 0) != CellKind::kMissing) {
     // Points on a line count off their distances in the second row too.

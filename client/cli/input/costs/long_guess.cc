@@ -116,6 +116,16 @@ bool NamesPairs(const Sheet& sheet, const PointOptions& options) {
   return open.size() == 3 && absl::c_any_of(open, has_distances) && LooksLong(sheet, options);
 }
 
+bool NamesEnds(const Sheet& sheet) {
+  const auto has = [&](const char* words) {
+    for (size_t column = 0; column < sheet.columns(); ++column) {
+      if (ColumnName(sheet.name(column)).StartsWith(words)) return true;
+    }
+    return false;
+  };
+  return sheet.columns() <= 4 && has("origin from source") && has("destination to target");
+}
+
 bool LooksLong(const Sheet& sheet, const PointOptions& options) {
   return FindKeys(sheet, options).has_value();
 }

@@ -14,4 +14,7 @@ bool LooksLong(const Sheet& sheet, const PointOptions& options);
 // Reads a table that looks long, if it matters not, or is clear, which column has the points.
 absl::StatusOr<Points> GuessLongTable(const Sheet& sheet, PointOptions options, Notes& notes);
 
+// Whether a narrow table has columns for an origin and a destination, whatever they hold.
+bool NamesEnds(const Sheet& sheet);
+
 }  // namespace crossjoin::cli

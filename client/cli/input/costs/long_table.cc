@@ -53,6 +53,11 @@ class LongReader {
     NumberColumn costs(sheet_, roles_[2], notes_);
     NumberColumn weights(sheet_, weight_.value_or(0), notes_);
     for (uint32_t row = 0; row < sheet_.rows(); ++row) {
+      if (absl::c_all_of(roles_, [&](size_t column) {
+            return sheet_.kind(row, column) == CellKind::kMissing;
+          })) {
+        return sheet_.ErrorAt(row, roles_[0], "this row has no pair; fill it or remove it");
+      }
       for (const size_t column : {roles_[0], roles_[1]}) {
         const absl::string_view name = sheet_.cell(row, column);
         if (name.empty() || IsSpreadsheetError(name)) {

@@ -21,8 +21,10 @@ bool IsSparseTitle(const Records& records, size_t record, size_t width) {
     const Fields fields = records[at];
     if (2 * CountFilled(fields) <= width && (at > record || CountNumeric(fields) <= 1)) continue;
     const bool numbers_follow = at + 1 < records.size() && CountNumeric(records[at + 1]) > 0;
-    return at > record && CountNumeric(fields) == 0 &&
-           (numbers_follow || CountFilled(records[record]) == 1);
+    const bool one_cell = CountFilled(records[record]) == 1;
+    // Names may be numbers, but then a gap must set the title apart.
+    if (at > record && one_cell && records.line(at) > records.line(at - 1) + 1) return true;
+    return at > record && CountNumeric(fields) == 0 && (numbers_follow || one_cell);
   }
   return false;
 }

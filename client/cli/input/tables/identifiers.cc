@@ -111,7 +111,8 @@ bool HoldsNames(const Sheet& sheet, size_t column) {
 
 std::optional<size_t> NameColumn(const Sheet& sheet, const std::vector<size_t>& data) {
   std::optional<size_t> text;  // with the most different values
-  double most = 0;
+  double most =
+      sheet.rows() > 1 ? 1 / static_cast<double>(sheet.rows()) : 0;  // one value names nothing
   for (size_t column = 0; column < sheet.columns() && most < 1; ++column) {
     if (sheet.IsNumericColumn(column) || sheet.IsEmptyColumn(column)) continue;
     const double distinct = DistinctShare(sheet, column);

@@ -81,7 +81,9 @@ class Exhaustive final : public KMedoids {
  private:
   absl::Status Scan(const Shard& shard, const RunContext& context, ShardResult& result) const {
     CJ_ASSIGN_OR_RETURN(RankRange range, RangeOf(shard.subtree, scan_->prefixes().count()));
-    const uint64_t affordable = shard.budget / 2 / scan_->PrefixWork(range.begin);
+    // A shard is one launch on a GPU, so those of a large job are large enough to fill one at once.
+    const auto least = static_cast<uint64_t>(std::min(2.5e8, DeviceWork() / 24));
+    const uint64_t affordable = std::max(shard.budget / 2, least) / scan_->PrefixWork(range.begin);
     result.open = SplitRange(range, std::max<uint64_t>(affordable, 64), 0);
     if (!result.open.empty()) return absl::OkStatus();
 

@@ -1,0 +1,50 @@
+#include "server/tasks/listing.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "kernels/status_macros.h"
+#include "server/problems/filters.h"
+#include "wire/factors.h"
+#include "wire/space_mapping.h"
+
+namespace crossjoin {
+
+absl::StatusOr<Listing> Listing::Create(const v1::Space& message, const Resources& resources) {
+  CJ_ASSIGN_OR_RETURN(std::shared_ptr<const RowFilter> filter,
+                      MakeFilter(message, resources.memory));
+  if (filter != nullptr) return Listing{filter->space(), filter};
+  CJ_ASSIGN_OR_RETURN(Space space, MakeSpace(message, resources.memory));
+  return Listing{std::move(space), nullptr};
+}
+
+absl::StatusOr<RankRange> Listing::ReadRange(const std::string& begin,
+                                             const std::string& end) const {
+  RankRange range = space.all();
+  if (!begin.empty()) {
+    CJ_ASSIGN_OR_RETURN(range.begin, ParseBigInt(begin, "the first rank"));
+  }
+  if (!end.empty()) {
+    CJ_ASSIGN_OR_RETURN(const BigInt given, ParseBigInt(end, "the end rank"));
+    if (given < range.begin) return Invalid("the range of ranks runs backwards");
+    range.end = std::min(range.end, given);
+  }
+  CJ_RETURN_IF_ERROR(space.Check(range));
+  return range;
+}
+
+void Listing::Describe(v1::DescribeResponse& response) const {
+  const auto shape_for = [&](RowShape shape) {
+    return filter != nullptr ? filter->ShapeFor(shape) : shape;
+  };
+  response.set_ranks(space.count().get_str());
+  response.set_filtered(filter != nullptr);
+  WriteShape(shape_for(space.ShapeOf(space.spec().min_k)), *response.mutable_shape());
+  for (const auto& [shape, ranks] : space.layers()) {
+    v1::Layer& layer = *response.add_layers();
+    WriteShape(shape_for(shape), *layer.mutable_shape());
+    layer.set_ranks(ranks.size().get_str());
+  }
+}
+
+}  // namespace crossjoin
