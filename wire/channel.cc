@@ -150,6 +150,11 @@ Call::Call(const Channel& channel, const std::string& method, StopCheck stop)
   State& state = *state_;
   state.stop = std::move(stop);
   if (!channel.token.empty()) state.context.AddMetadata("authorization", "Bearer " + channel.token);
+  // A broken channel fails a call at once, and reconnects only while some thread waits on it.
+  if (channel.open_wide && channel.transport->GetState(false) == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+    channel.transport->WaitForStateChange(GRPC_CHANNEL_TRANSIENT_FAILURE,
+                                          absl::ToChronoTime(absl::Now() + absl::Milliseconds(3)));
+  }
   state.stream =
       grpc::GenericStub(channel.transport).PrepareCall(&state.context, method, &state.queue);
   state.stream->StartCall(state.writing.Start());

@@ -215,7 +215,7 @@ def test_unusable_workers_are_named_with_the_cause(keys, hard_matrix):
 
         run(*hard_matrix(400, 10), "--server", too_small.address, code=1)
         assert "budget" in run("status", "--server", too_small.address).stdout
-        assert len(tiny.events("request")) <= 6
+        assert too_small.metric("job_uploads_total") <= 3
 
 
 def test_secrets_reload_and_bad_ones_change_nothing(keys, tmp_path):

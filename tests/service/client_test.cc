@@ -137,5 +137,22 @@ TEST(Machine, RespectsControlGroups) {
   EXPECT_EQ(machine.cpus, 1);
 }
 
+TEST(Machine, FindsNestedAndSoftLimits) {
+  const std::filesystem::path root =
+      std::filesystem::path(testing::TempDir()) / absl::StrCat("limits", getpid());
+  for (const auto& [groups, file] :
+       {std::pair("4:memory:/pod/box\n", "memory/pod/box/memory.limit_in_bytes"),
+        std::pair("4:memory:/pod/box\n", "memory/pod/memory.limit_in_bytes"),
+        std::pair("0::/pod/box\n", "pod/box/memory.high")}) {
+    const std::filesystem::path limit = root / "sys/fs/cgroup" / file;
+    std::filesystem::create_directories(root / "proc/self");
+    std::filesystem::create_directories(limit.parent_path());
+    std::ofstream(root / "proc/self/cgroup") << groups;
+    std::ofstream(limit) << "2000000\n";
+    EXPECT_EQ(Machine::Probe(root).memory_bytes, 2000000) << file;
+    std::filesystem::remove_all(root);
+  }
+}
+
 }  // namespace
 }  // namespace crossjoin

@@ -56,9 +56,23 @@ TEST_F(WithGpu, GivesTheCpusAnswersEvenWhenItFails) {
   }
 }
 
+TEST_F(WithGpu, IsRetiredIfAFailureLasts) {
+  const Client client = Start(DeviceChoice::kCuda).value();
+  const std::string expected = Answers(client);
+  simulation_.corrupts = true;
+  simulation_.calls_until_failure = 0;
+  EXPECT_TRUE(Answers(client) == expected);
+  simulation_.launches = 0;
+  EXPECT_TRUE(Answers(client) == expected);
+  EXPECT_EQ(simulation_.launches, 0);
+  EXPECT_FALSE(servers_.back()->CheckDevices().ok());
+}
+
 TEST_F(WithGpu, IsLeftOutIfItDisagrees) {
   simulation_.corrupts = true;
-  EXPECT_EQ(Start(DeviceChoice::kAuto)->GetStatus()->devices_size(), 1);
+  const v1::GetStatusResponse status = Start(DeviceChoice::kAuto)->GetStatus().value();
+  EXPECT_EQ(status.devices_size(), 1);
+  EXPECT_THAT(status.device_faults(), testing::ElementsAre(testing::HasSubstr("differ")));
   EXPECT_THAT(std::string(Start(DeviceChoice::kCuda).status().message()),
               testing::HasSubstr("differ from the CPU's"));
 }
