@@ -32,8 +32,9 @@ absl::StatusOr<v1::Operation> JobsClient::Submit(v1::SubmitJobRequest request,
   const absl::Status status =
       Exchange<v1::SubmitJobResponse>(channel_, JobMethod("SubmitJob"), Retry(reconnect_), cancel,
                                       send, [&](auto& response) { job = response.job(); });
-  if (absl::IsUnimplemented(status))
+  if (absl::IsUnimplemented(status)) {
     return absl::UnimplementedError("that server is too old to keep detached jobs");
+  }
   CJ_RETURN_IF_ERROR(status);
   return job;
 }

@@ -22,8 +22,9 @@ Json PlaneJson(const v1::Node& node) {
 
 Json AxisJson(const ModelFile& file, const v1::Node& node) {
   const auto [feature, category] = file.Inputs().at(node.feature());
-  if (category.has_value())
+  if (category.has_value()) {
     return {{"feature", feature}, {"equals", file.categories[feature][*category]}};
+  }
   return {{"feature", feature}, {"threshold", node.threshold()}};
 }
 
@@ -88,8 +89,9 @@ absl::StatusOr<ModelFile> ReadObject(const Json& object) {
   ModelFile file{.features = object.at("features").get<std::vector<std::string>>()};
   if (object.at("version") == kVersion) {
     object.at("categories").get_to(file.categories);
-    if (file.categories.size() != file.features.size())
+    if (file.categories.size() != file.features.size()) {
       return Invalid("its categories do not suit its features");
+    }
   }
   const Json& classes = object.at("classes");
   for (const Json& label : classes) file.classes.push_back(label.dump());

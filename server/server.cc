@@ -94,9 +94,10 @@ struct Server::State {
           absl::StrCat(each.find(':') == absl::string_view::npos ? "0.0.0.0:" : "", each), nullptr,
           {"/metrics", "text/plain; version=0.0.4; charset=utf-8",
            [this] { return runtime.metrics.Text(); }});
-      if (!started.ok())
+      if (!started.ok()) {
         return absl::UnavailableError(
             absl::StrCat("cannot serve metrics: ", started.status().message()));
+      }
       scrapes.push_back(*std::move(started));
     }
     return absl::OkStatus();

@@ -78,8 +78,9 @@ Channel Channel::To(const std::string& target, const ChannelOptions& options) {
 
 bool IsLoopback(absl::string_view address) {
   if (absl::StartsWith(address, "unix:")) return true;
-  for (const char* scheme : {"dns:///", "dns:", "ipv4:", "ipv6:"})
+  for (const char* scheme : {"dns:///", "dns:", "ipv4:", "ipv6:"}) {
     absl::ConsumePrefix(&address, scheme);
+  }
   if (absl::StrContains(address, ',')) return false;
   const std::string host(absl::EndsWith(address, "]") ? address
                                                       : address.substr(0, address.rfind(':')));

@@ -44,8 +44,9 @@ absl::StatusOr<Client> Session::Connect() {
 
 absl::StatusOr<JobsClient> Session::Jobs() {
   CJ_ASSIGN_OR_RETURN(const Client client, Connect());
-  if (embedded_ != nullptr)
+  if (embedded_ != nullptr) {
     return Invalid("detached jobs need a server: give --server HOST:PORT, or set CROSSJOIN_SERVER");
+  }
   return client.jobs();
 }
 

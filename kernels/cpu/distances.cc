@@ -43,8 +43,9 @@ HWY_INLINE void BlockDistances(const double* HWY_RESTRICT block, size_t dimensio
     auto distance = sums[v];
     if constexpr (IsRoot(kNorm)) distance = hn::Sqrt(distance);
     if constexpr (kNorm == Norm::kRootCeiling) distance = hn::Ceil(distance);
-    if constexpr (kNorm == Norm::kRootRounded)
+    if constexpr (kNorm == Norm::kRootRounded) {
       distance = hn::Floor(hn::Add(distance, hn::Set(d, 0.5)));
+    }
     if constexpr (kNorm == Norm::kRootFloored) distance = hn::Floor(distance);
     if (weights != nullptr) {
       distance = hn::Mul(distance, hn::Load(d, weights + v % kVectors * kLanes));

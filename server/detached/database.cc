@@ -12,10 +12,12 @@ namespace crossjoin {
 namespace {
 
 int Bind(sqlite3_stmt* statement, int place, const Database::Value& value) {
-  if (const auto* integer = std::get_if<int64_t>(&value))
+  if (const auto* integer = std::get_if<int64_t>(&value)) {
     return sqlite3_bind_int64(statement, place, *integer);
-  if (const auto* real = std::get_if<double>(&value))
+  }
+  if (const auto* real = std::get_if<double>(&value)) {
     return sqlite3_bind_double(statement, place, *real);
+  }
   if (const auto* bytes = std::get_if<absl::string_view>(&value)) {
     return sqlite3_bind_blob64(statement, place, bytes->empty() ? "" : bytes->data(), bytes->size(),
                                SQLITE_STATIC);
@@ -61,8 +63,9 @@ absl::Status Database::StatusOf(int code) const {
     return absl::DataLossError(
         absl::StrCat(name_, " is damaged (", detail, "): restore it, or move it away"));
   }
-  if (code == SQLITE_BUSY)
+  if (code == SQLITE_BUSY) {
     return absl::FailedPreconditionError(name_ + " is in use by another process");
+  }
   return absl::InternalError(absl::StrCat("cannot use ", name_, ": ", detail));
 }
 

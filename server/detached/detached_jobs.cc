@@ -63,8 +63,9 @@ std::vector<v1::Operation> DetachedJobs::Running() const {
   const absl::MutexLock lock(&mutex_);
   std::vector<v1::Operation> running;
   for (const Entry& entry : entries_) {
-    if (entry.phase == Phase::kRunning && !entry.deleted)
+    if (entry.phase == Phase::kRunning && !entry.deleted) {
       running.push_back(entry.runner->operation());
+    }
   }
   return running;
 }
@@ -130,10 +131,12 @@ absl::StatusOr<v1::FetchJobResponse> DetachedJobs::Fetch(const std::string& id) 
   v1::FetchJobResponse whole;
   CJ_ASSIGN_OR_RETURN(*whole.mutable_job(), Get(id));
   const v1::Operation& job = whole.job();
-  if (!job.done())
+  if (!job.done()) {
     return absl::FailedPreconditionError("the job is not done: wait for it, or cancel it");
-  if (job.error_code() != 0)
+  }
+  if (job.error_code() != 0) {
     return absl::Status(static_cast<absl::StatusCode>(job.error_code()), job.error());
+  }
   const std::shared_ptr<JobRunner> runner = RunnerOf(id);
   std::optional<std::string> result = runner != nullptr ? runner->held_result() : std::nullopt;
   if (!result.has_value()) {
@@ -238,8 +241,9 @@ void DetachedJobs::StartNext() {
   // One that could never fit starts at once, to fail.
   const uint64_t bytes = next->runner->operation().memory_bytes();
   if (bytes <= runtime_.memory.total() &&
-      !MemoryLease(runtime_.memory).Require("a job", bytes).ok())
+      !MemoryLease(runtime_.memory).Require("a job", bytes).ok()) {
     return;
+  }
   absl::StatusOr<std::unique_ptr<Ticket>> ticket = runtime_.Admit();
   if (!ticket.ok()) return;
   next->phase = Phase::kStarting;

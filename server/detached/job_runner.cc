@@ -44,8 +44,9 @@ std::optional<std::string> JobRunner::held_result() const {
 
 void JobRunner::Warn(const std::string& warning) {
   const absl::MutexLock lock(&mutex_);
-  if (warning != operation_.warning() && !warning.empty())
+  if (warning != operation_.warning() && !warning.empty()) {
     Log(Severity::kWarning, "job", {{"id", id_}, {"warning", warning}});
+  }
   operation_.set_warning(warning);
 }
 
@@ -63,8 +64,9 @@ absl::StatusOr<v1::SolveRequest> JobRunner::LoadRequest() {
   constexpr double kCheckpointSeconds = 1;
   v1::SolveRequest request;
   CJ_ASSIGN_OR_RETURN(const std::string bytes, store_.Read(id_, JobPart::kRequest));
-  if (bytes.empty() || !request.ParseFromString(bytes))
+  if (bytes.empty() || !request.ParseFromString(bytes)) {
     return absl::DataLossError("the store has lost this job's problem");
+  }
   if (request.checkpoint_seconds() == 0) request.set_checkpoint_seconds(kCheckpointSeconds);
   if (!operation().durable()) request.clear_checkpoint_seconds();
   absl::StatusOr<std::string> checkpoint = store_.Read(id_, JobPart::kCheckpoint);

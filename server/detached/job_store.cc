@@ -58,8 +58,9 @@ absl::Status CreateOrCheck(Database& database, const std::string& path) {
 // A damaged record still shows, so that it can be deleted.
 v1::Operation ParseRecord(absl::string_view id, absl::string_view bytes) {
   v1::Operation job;
-  if (job.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) && job.id() == id)
+  if (job.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())) && job.id() == id) {
     return job;
+  }
   job.Clear();
   job.set_id(std::string(id));
   RecordEnd(absl::DataLossError("this job's record in the store is damaged"), job);
@@ -79,9 +80,10 @@ absl::StatusOr<std::unique_ptr<JobStore>> JobStore::Open(const std::string& dire
   if (!directory.empty() && std::filesystem::create_directories(directory, error)) {
     std::filesystem::permissions(directory, std::filesystem::perms::owner_all, error);
   }
-  if (error)
+  if (error) {
     return absl::FailedPreconditionError(
         absl::StrCat("cannot make --state-dir ", directory, ": ", error.message()));
+  }
   const std::string path = directory.empty()
                                ? ":memory:"
                                : std::filesystem::absolute(directory + "/jobs.sqlite").string();
@@ -149,9 +151,10 @@ absl::StatusOr<std::optional<std::string>> JobStore::Find(const Submission& subm
                                      id = std::string(row.Bytes(0));
                                      same = row.Bytes(1) == submission.digest;
                                    }));
-  if (!same)
+  if (!same) {
     return absl::AlreadyExistsError("that request id made the job " + *id +
                                     ", from a different request");
+  }
   return id;
 }
 
@@ -165,8 +168,9 @@ absl::StatusOr<v1::Operation> JobStore::Get(const std::string& id) {
   }
   if (!job.has_value()) return NoSuchJob(id);
   const absl::StatusOr<std::string> history = Read(id, JobPart::kHistory);
-  if (!history.ok() || !job->mutable_history()->ParseFromString(*history))
+  if (!history.ok() || !job->mutable_history()->ParseFromString(*history)) {
     job->set_warning("its history is damaged");
+  }
   return *std::move(job);
 }
 
@@ -184,8 +188,9 @@ absl::StatusOr<std::string> JobStore::Read(const std::string& id, JobPart part) 
         sound &= Sha256(row.Bytes(2)) == row.Bytes(1);
         absl::StrAppend(&whole, row.Bytes(2));
       }));
-  if (!sound || found != expected)
+  if (!sound || found != expected) {
     return absl::DataLossError("what the store holds of the job " + id + " is damaged");
+  }
   return whole;
 }
 

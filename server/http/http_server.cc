@@ -33,8 +33,9 @@ std::string TokenOf(evhttp_request* request) {
   absl::string_view value = Header(request, "Authorization");
   if (absl::ConsumePrefix(&value, "Bearer ")) return std::string(value);
   std::string user_and_password;
-  if (!absl::ConsumePrefix(&value, "Basic ") || !absl::Base64Unescape(value, &user_and_password))
+  if (!absl::ConsumePrefix(&value, "Basic ") || !absl::Base64Unescape(value, &user_and_password)) {
     return "";
+  }
   return user_and_password.substr(user_and_password.find(':') + 1);
 }
 
@@ -53,10 +54,12 @@ void Reply(evhttp_request* request, int code, const std::string& body,
   evhttp_add_header(
       headers, "Content-Security-Policy",
       "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'");
-  if (code == kUnauthorized)
+  if (code == kUnauthorized) {
     evhttp_add_header(headers, "WWW-Authenticate", R"(Basic realm="crossjoin", charset="UTF-8")");
-  if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD)
+  }
+  if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD) {
     evbuffer_add(evhttp_request_get_output_buffer(request), body.data(), body.size());
+  }
   evhttp_send_reply(request, code, nullptr, nullptr);
 }
 

@@ -61,8 +61,9 @@ void Listener::Run() {
     std::vector<pollfd> watched;
     for (const Silent& each : silent_) watched.push_back({each.connection.get(), POLLIN, 0});
     const size_t first_socket = watched.size();
-    for (const Descriptor& socket : sockets_.descriptors)
+    for (const Descriptor& socket : sockets_.descriptors) {
       watched.push_back({socket.get(), POLLIN, 0});
+    }
     watched.push_back({ended_.get(), POLLIN, 0});
     poll(watched.data(), watched.size(), silent_.empty() ? -1 : 1000);
     if (watched.back().revents != 0) return;

@@ -26,8 +26,9 @@ using Certificate = std::unique_ptr<X509, decltype(&X509_free)>;
 std::vector<Certificate> ParseCertificates(const std::string& pem) {
   const Bio text(BIO_new_mem_buf(pem.c_str(), -1), BIO_free);
   std::vector<Certificate> certificates;
-  while (X509* next = PEM_read_bio_X509(text.get(), nullptr, nullptr, nullptr))
+  while (X509* next = PEM_read_bio_X509(text.get(), nullptr, nullptr, nullptr)) {
     certificates.emplace_back(next, X509_free);
+  }
   return certificates;
 }
 
@@ -87,8 +88,9 @@ class RotatingCredentials final : public grpc::ServerCredentials {
       void* self, grpc_ssl_server_certificate_config** config) {
     auto& rotating = *static_cast<RotatingCredentials*>(self);
     const auto [latest, generation] = rotating.secrets_.latest();
-    if (rotating.generation_.exchange(generation) == generation)
+    if (rotating.generation_.exchange(generation) == generation) {
       return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
+    }
     const grpc_ssl_pem_key_cert_pair pair{latest.key.c_str(), latest.certificate.c_str()};
     // gRPC insists on some roots, even where it asks no client for a certificate.
     const std::string& roots = latest.roots.empty() ? latest.certificate : latest.roots;

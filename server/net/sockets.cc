@@ -36,8 +36,9 @@ int AddSocket(const sockaddr* address, socklen_t length, Sockets& sockets) {
   const int on = 1;
   const int off = 0;
   setsockopt(made.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  if (address->sa_family == AF_INET6)
+  if (address->sa_family == AF_INET6) {
     setsockopt(made.get(), IPPROTO_IPV6, IPV6_V6ONLY, &off, sizeof off);
+  }
   if (bind(made.get(), address, length) != 0 || listen(made.get(), SOMAXCONN) != 0) return errno;
   sockets.descriptors.push_back(std::move(made));
   return 0;
@@ -46,14 +47,17 @@ int AddSocket(const sockaddr* address, socklen_t length, Sockets& sockets) {
 absl::StatusOr<Sockets> ListenOnPath(const std::string& address, absl::string_view path) {
   absl::ConsumePrefix(&path, "//");
   sockaddr_un local{.sun_family = AF_UNIX, .sun_path = {}};
-  if (path.empty() || path.size() >= sizeof local.sun_path)
+  if (path.empty() || path.size() >= sizeof local.sun_path) {
     return CannotListen(address, ENAMETOOLONG);
+  }
   path.copy(local.sun_path, path.size());
-  if (std::error_code absent; std::filesystem::is_socket(local.sun_path, absent))
+  if (std::error_code absent; std::filesystem::is_socket(local.sun_path, absent)) {
     unlink(local.sun_path);
+  }
   Sockets sockets;
-  if (const int error = AddSocket(reinterpret_cast<sockaddr*>(&local), sizeof local, sockets))
+  if (const int error = AddSocket(reinterpret_cast<sockaddr*>(&local), sizeof local, sockets)) {
     return CannotListen(address, error);
+  }
   return sockets;
 }
 
@@ -77,8 +81,9 @@ absl::StatusOr<Sockets> ListenOnHost(const std::string& address, const std::stri
     error = AddSocket(each->ai_addr, each->ai_addrlen, sockets);
     if (error == EADDRINUSE && sockets.descriptors.empty()) break;
     socklen_t length = each->ai_addrlen;
-    if (error == 0 && getsockname(sockets.descriptors.back().get(), each->ai_addr, &length) == 0)
+    if (error == 0 && getsockname(sockets.descriptors.back().get(), each->ai_addr, &length) == 0) {
       sockets.port = ntohs(its_port);
+    }
   }
   if (sockets.descriptors.empty()) return CannotListen(address, error);
   return sockets;
@@ -103,8 +108,9 @@ absl::Status CheckAddress(const std::string& address) {
 
 absl::StatusOr<Sockets> Sockets::Listen(const std::string& address) {
   CJ_RETURN_IF_ERROR(CheckAddress(address));
-  if (absl::string_view path = address; absl::ConsumePrefix(&path, "unix:"))
+  if (absl::string_view path = address; absl::ConsumePrefix(&path, "unix:")) {
     return ListenOnPath(address, path);
+  }
   const size_t colon = address.rfind(':');
   const int port = std::stoi(address.substr(colon + 1));
   std::string host = address.substr(0, colon);

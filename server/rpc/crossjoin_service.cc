@@ -98,8 +98,9 @@ class CrossjoinService final : public v1::CrossjoinService::Service {
       v1::SolveRequest request;
       {
         MemoryLease upload(runtime_.memory);
-        for (v1::SolveRequest piece; rpc.Receive(*stream, piece);)
+        for (v1::SolveRequest piece; rpc.Receive(*stream, piece);) {
           CJ_RETURN_IF_ERROR(MergePiece(piece, request, upload));
+        }
       }
       if (rpc.cancelled()()) return absl::CancelledError("the request was cut short");
       return solves_.Run(

@@ -54,8 +54,9 @@ class JobService final : public v1::JobService::Service {
     return gate_.Handle("WatchJob", *context, [&](Rpc& rpc) {
       constexpr int kMostWatchers = 128;  // each has a thread
       const absl::Cleanup leave = [&] { --watchers_; };
-      if (++watchers_ > kMostWatchers)
+      if (++watchers_ > kMostWatchers) {
         return absl::ResourceExhaustedError("too many clients are watching jobs; poll with GetJob");
+      }
       for (absl::Duration patience; !rpc.cancelled()() && !runtime_.draining;
            patience = absl::Milliseconds(200)) {
         v1::WatchJobResponse response;

@@ -20,8 +20,9 @@ void AddWithImports(const FileDescriptor& file, std::set<const FileDescriptor*>&
   google::protobuf::FileDescriptorProto message;
   file.CopyTo(&message);
   files.add_file_descriptor_proto(message.SerializeAsString());
-  for (int at = 0; at < file.dependency_count(); ++at)
+  for (int at = 0; at < file.dependency_count(); ++at) {
     AddWithImports(*file.dependency(at), added, files);
+  }
 }
 
 // The two versions differ only in their package.
@@ -47,14 +48,16 @@ class Reflection final : public Service {
     *response.mutable_original_request() = request;
     const FileDescriptor* file = nullptr;
     if (request.has_file_by_filename()) file = pool.FindFileByName(request.file_by_filename());
-    if (request.has_file_containing_symbol())
+    if (request.has_file_containing_symbol()) {
       file = pool.FindFileContainingSymbol(request.file_containing_symbol());
+    }
     if (file != nullptr) {
       std::set<const FileDescriptor*> added;
       AddWithImports(*file, added, *response.mutable_file_descriptor_response());
     } else if (request.has_list_services()) {
-      for (const std::string& name : names_)
+      for (const std::string& name : names_) {
         response.mutable_list_services_response()->add_service()->set_name(name);
+      }
     } else if (pool.FindMessageTypeByName(request.all_extension_numbers_of_type()) != nullptr) {
       response.mutable_all_extension_numbers_response()->set_base_type_name(
           request.all_extension_numbers_of_type());

@@ -43,8 +43,9 @@ Gate::Gate(Metrics& metrics, const Secrets& secrets, absl::Duration upload_timeo
     : metrics_(metrics),
       secrets_(secrets),
       upload_timeout_(std::min(upload_timeout, absl::Hours(1000))) {
-  if (upload_timeout != absl::InfiniteDuration())
+  if (upload_timeout != absl::InfiniteDuration()) {
     watchdog_ = std::thread(&Gate::EndLateUploads, this);
+  }
 }
 
 Gate::~Gate() {
@@ -65,8 +66,9 @@ void Gate::EndLateUploads() {
 }
 
 absl::Status Gate::Run(grpc::ServerContext& context, absl::FunctionRef<absl::Status(Rpc&)> body) {
-  if (!secrets_.Accepts(TokenOf(context)))
+  if (!secrets_.Accepts(TokenOf(context))) {
     return absl::UnauthenticatedError("the bearer token is missing or wrong");
+  }
   Rpc call(context, upload_timeout_);
   mutex_.Lock();
   const auto place = calls_.insert(calls_.end(), &call);

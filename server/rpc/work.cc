@@ -79,8 +79,9 @@ class Link {
 
   absl::Status Push(v1::Task task, int slots) {
     const absl::MutexLock lock(&mutex_);
-    if (std::cmp_greater_equal(tasks_.unclaimed() + outbox_.size(), slots))
+    if (std::cmp_greater_equal(tasks_.unclaimed() + outbox_.size(), slots)) {
       return Invalid("more tasks than slots");
+    }
     tasks_.Push({std::move(task)});
     executor_.Wake();
     return absl::OkStatus();

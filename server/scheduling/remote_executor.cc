@@ -87,8 +87,9 @@ void RemoteExecutor::Offer(const WorkerPool::Target& target, bool trusts_probes)
   const size_t paused =
       std::count_if(target.addresses.begin(), target.addresses.end(),
                     [&](const std::string& address) { return IsPaused(address); });
-  if (trusts_probes && !target.addresses.empty() && linked + paused >= target.addresses.size())
+  if (trusts_probes && !target.addresses.empty() && linked + paused >= target.addresses.size()) {
     return;
+  }
   for (size_t refusals = 0; refusals <= linked + paused && !dismissed_.HasBeenNotified();) {
     refusals = TryLink(target) ? 0 : refusals + 1;
   }

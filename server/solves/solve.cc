@@ -17,10 +17,12 @@ Solve::Solve(Runtime& runtime, SolveControl control)
 
 absl::Status Solve::Prepare(v1::SolveRequest request, MemoryBudget& budget) {
   CJ_RETURN_IF_ERROR(SolveRun::Check(request));
-  if (request.has_time_limit_seconds())
+  if (request.has_time_limit_seconds()) {
     deadline_ = start_ + absl::Seconds(request.time_limit_seconds());
-  if (request.checkpoint_seconds() > 0)
+  }
+  if (request.checkpoint_seconds() > 0) {
     checkpoint_interval_ = absl::Seconds(request.checkpoint_seconds());
+  }
   next_checkpoint_ = absl::Now() + checkpoint_interval_;
 
   v1::Job message;

@@ -56,8 +56,9 @@ Trace SearchOn(int threads, bool crowded) {
       queue.Push(*shard);
       lane.Wake();
     }
-    if (std::optional<ShardResult> result = queue.Collect(absl::Seconds(1)))
+    if (std::optional<ShardResult> result = queue.Collect(absl::Seconds(1))) {
       search.Merge(*std::move(result));
+    }
     if (crowded && search.bytes() > 5000) search.Narrow();
     trace.most_bytes = std::max(trace.most_bytes, search.bytes());
   }
@@ -68,8 +69,9 @@ Trace SearchOn(int threads, bool crowded) {
 
 TEST(CrowdedSearch, HoldsLittleAndStillVisitsEveryLeafOnce) {
   double least = kInfinity;
-  for (uint32_t leaf = 0; leaf < 1U << BroadTree::kDepth; ++leaf)
+  for (uint32_t leaf = 0; leaf < 1U << BroadTree::kDepth; ++leaf) {
     least = std::min(least, BroadTree::CostOf(leaf));
+  }
   const Trace roomy = SearchOn(4, false);
   const Trace crowded = SearchOn(4, true);
   EXPECT_EQ(roomy.best.cost, least);

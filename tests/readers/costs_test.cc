@@ -26,12 +26,13 @@ TEST(Costs, EveryWayToSaveOneMatrixGivesIt) {
       "zone,7,3,9,1\n7,0,10,25,70\n3,10,0,18,64\n9,25,18,0,50\n1,70,64,50,0\n",
       "zone,7,3,9,1,visits\n9,25,18,0,50,900\n7,0,10,25,70,4\n3,10,0,18,64,1\n1,70,64,50,0,2\n",
       "7 3 9 1\n7 0 10 25 70\n3 10 0 18 64\n9 25 18 0 50\n1 70 64 50 0\n",
-      "\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 0 10 25 70\n\"2\" 10 0 18 64\n\"3\" 25 18 0 50\n\"4\" 70 "
-      "64 50 0\n",
+      ("\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 0 10 25 70\n\"2\" 10 0 18 64\n\"3\" 25 18 0 50\n\"4\" "
+       "70 "
+       "64 50 0\n"),
       ",A.a,X7,c,d\nd,70,64,50,NA\nA a,NA,10,25,70\n7,10,NA,18,64\nc,25,18,NA,50\n",
       "Minutes\n\nfrom;a;b;c;d;\na;-;10,0;25;70;\nb;10;-;18;64;\nc;25;18;-;50;\nd;70;64;50;-;\n",
-      "id,name,a,b,c,d,Lat\n5,a,0,10,25,70,30\n6,b,10,0,18,64,31\n8,c,25,18,0,50,32\n9,d,70,64,50,"
-      "0,40\n",
+      ("id,name,a,b,c,d,Lat\n5,a,0,10,25,70,30\n6,b,10,0,18,64,31\n8,c,25,18,0,50,32\n9,d,70,64,50,"
+       "0,40\n"),
       "0,0,0,0\n10,0,0,0\n25,18,0,0\n70,64,50,0\n",
       "0,10,25,70\n0,0,18,64\n0,0,0,50\n0,0,0,0\n",
       "0,10,25,70\nNA,0,18,64\nNA,NA,0,50\nNA,NA,NA,0\n",
@@ -47,8 +48,9 @@ TEST(Costs, EveryWayToSaveOneMatrixGivesIt) {
       "10,25,70\n18,64\n50\n",
       "0 10 25 70\n0 18 64\n0 50\n0\n",
       "4\n0 10 25 70\n10 0 18 64\n25 18 0 50\n70 64 50 0\n",
-      "   4\nHomo sap   0 10\n  25 70\nPan 10 0\n  18 64\nGorilla 25 18 0 50\nChimpanzee70.0 64 50 "
-      "0\n",
+      ("   4\nHomo sap   0 10\n  25 70\nPan 10 0\n  18 64\nGorilla 25 18 0 50\nChimpanzee70.0 64 "
+       "50 "
+       "0\n"),
       "4\nTaxon 1   \nTaxon 2   10\nTaxon 3   25 18\nTaxon 4   70 64 50\n",
       "4\na\t0 10 25 70\nb\t0 18 64\nc\t0 50\nd\t0\n",
       "4\n11\n12 10\n13 25 18\n14 70 64 50\n",
@@ -166,8 +168,9 @@ TEST(Costs, ALongTableNumbersNamesAsTheyAppear) {
   EXPECT_THAT(points.schema.names, ElementsAre("q", "p", "r"));
   EXPECT_THAT(points.weights, ElementsAre(7, 9, 8));
   std::vector<std::string> pairs;
-  for (const auto& [point, candidate, cost] : points.sparse.pairs)
+  for (const auto& [point, candidate, cost] : points.sparse.pairs) {
     pairs.push_back(absl::StrCat(point, candidate, cost));
+  }
   EXPECT_THAT(pairs, ElementsAre("004", "103", "111", "222"));
 }
 

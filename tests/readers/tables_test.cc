@@ -46,10 +46,10 @@ TEST(Readers, EveryWayToSaveOneTableGivesItsNumbers) {
       "\"\",\"1\",\"2\"\n\"1\",1.5,2000\n\"2\",-3,4\n",
       "Report,,,\nYear,2024,,\nname,note,x,y\na,b,1.5,2000\nc,d,-3,4\n",
       "x,y\n1.5,2000\n# a remark\n-3,4\n",
-      "% c\n@RELATION r\n@attribute 'x y' real\n@attribute y integer\n@attribute c {0,1}\n@data\n"
-      "1.5, 2000, 1 % c\n-3 4 '0'\n",
-      "@relation r\n@attribute x numeric\n@attribute y numeric\n@data\n{0 1.5, 1 2000}\n{1 4,0 "
-      "-3}\n",
+      ("% c\n@RELATION r\n@attribute 'x y' real\n@attribute y integer\n@attribute c {0,1}\n@data\n"
+       "1.5, 2000, 1 % c\n-3 4 '0'\n"),
+      ("@relation r\n@attribute x numeric\n@attribute y numeric\n@data\n{0 1.5, 1 2000}\n{1 4,0 "
+       "-3}\n"),
       kTsplib,
       Npy("{'descr': '>f4', 'fortran_order': True, 'shape': (2, 2), }",
           std::string("\x3F\xC0\0\0\xC0\x40\0\0\x44\xFA\0\0\x40\x80\0\0", 16))};

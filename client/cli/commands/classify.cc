@@ -75,13 +75,15 @@ ModelFile ModelFileOf(const v1::Legend& legend, const v1::Result& result) {
   ModelFile file{.model = result.solution().model(),
                  .features = {legend.features().begin(), legend.features().end()},
                  .classes = {legend.classes().begin(), legend.classes().end()}};
-  for (const v1::Categories& each : legend.categories())
+  for (const v1::Categories& each : legend.categories()) {
     file.categories.emplace_back(each.names().begin(), each.names().end());
+  }
   // A program may have submitted the job with no names.
   if (file.features.empty()) file.features.resize(file.model.features());
   for (const classify::Node& node : ReadModel(file.model).nodes) {
-    while (node.is_leaf() && file.classes.size() <= node.label)
+    while (node.is_leaf() && file.classes.size() <= node.label) {
       file.classes.push_back(absl::StrCat(file.classes.size()));
+    }
   }
   return file;
 }
@@ -99,10 +101,12 @@ v1::Legend LegendOf(const ExactTable& table) {
   v1::Legend legend;
   legend.mutable_rows()->Assign(table.rows.begin(), table.rows.end());
   for (const size_t column : table.columns) legend.add_features(table.sheet->name(column));
-  for (const auto& names : table.categories)
+  for (const auto& names : table.categories) {
     legend.add_categories()->mutable_names()->Assign(names.begin(), names.end());
-  for (const std::string& label : table.classes)
+  }
+  for (const std::string& label : table.classes) {
     legend.add_classes(table.numeric_classes ? label : AsJsonString(label));
+  }
   return legend;
 }
 

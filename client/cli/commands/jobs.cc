@@ -70,15 +70,17 @@ class ManageJobs final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    if (id_.has_value() == (action_ == "list"))
+    if (id_.has_value() == (action_ == "list")) {
       return Invalid("jobs ", action_, id_ ? " takes no id" : " needs the job's id");
+    }
     CJ_ASSIGN_OR_RETURN(const JobsClient jobs, session.Jobs());
     if (action_ == "list") return List(jobs);
     if (action_ == "wait") return Wait(jobs);
     if (action_ == "delete") return jobs.Delete(*id_, Interrupted);
     CJ_ASSIGN_OR_RETURN(const v1::Operation job, jobs.Cancel(*id_, Interrupted));
-    if (job.state() != v1::JOB_STATE_CANCELLED)
+    if (job.state() != v1::JOB_STATE_CANCELLED) {
       Tell(job.done() ? "the job had already ended" : "the job will end shortly");
+    }
     return json_ ? PrintJson(JobAsJson(job)) : absl::OkStatus();
   }
 

@@ -81,10 +81,11 @@ v1::SolveRequest SolvingFlags::RequestFor(v1::Problem problem) const {
 
 absl::Status SolvingFlags::Detach(Session& session, v1::Problem problem, v1::Legend legend,
                                   const std::string& path) const {
-  if (has_checkpoint() || names_a_job())
+  if (has_checkpoint() || names_a_job()) {
     return Invalid(
         "--detach goes with neither --checkpoint nor --job; the server keeps the job's "
         "checkpoints");
+  }
   CJ_ASSIGN_OR_RETURN(const JobsClient jobs, session.Jobs());
   v1::SubmitJobRequest request;
   *request.mutable_solve() = RequestFor(std::move(problem));
@@ -92,8 +93,9 @@ absl::Status SolvingFlags::Detach(Session& session, v1::Problem problem, v1::Leg
   request.set_name(Printable(std::filesystem::path(path).filename().string(), 48));
   request.set_request_id(request_id_);
   CJ_ASSIGN_OR_RETURN(const v1::Operation job, jobs.Submit(std::move(request), Interrupted));
-  if (!job.durable())
+  if (!job.durable()) {
     Tell("the server has no --state-dir, so the job is in its memory, and is lost if it stops");
+  }
   return Print(job.id() + "\n");
 }
 

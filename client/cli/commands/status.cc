@@ -43,8 +43,9 @@ std::string Details(const v1::GetStatusResponse& status) {
     text += '\n';
   }
   if (!status.workers().empty() && !usable) text += "no worker is usable, so no job can run\n";
-  for (const std::string& fault : status.device_faults())
+  for (const std::string& fault : status.device_faults()) {
     absl::StrAppend(&text, "not in use: ", Printable(fault, 300), "\n");
+  }
   return text;
 }
 

@@ -86,10 +86,12 @@ class KMedoids final : public Command {
         (!labels_path_.empty() || !assign_path_.empty() || solving_.has_checkpoint())) {
       return Invalid("--labels, --assign and --checkpoint need one K, not a range");
     }
-    if (sizes.is_range && (solving_.detaches() || solving_.names_a_job()))
+    if (sizes.is_range && (solving_.detaches() || solving_.names_a_job())) {
       return Invalid("a detached job has one K, not a range");
-    if (solving_.detaches() && !(labels_path_ + assign_path_ + plot_path_).empty())
+    }
+    if (solving_.detaches() && !(labels_path_ + assign_path_ + plot_path_).empty()) {
       return Invalid(kDetachedFiles);
+    }
     if (sizes.last > question.candidates()) {
       return Invalid("K is ", sizes.last, ", but ",
                      (points.precomputed ? points : *question.sites()).file_name, " has only ",

@@ -107,8 +107,9 @@ absl::StatusOr<Question> Question::Read(const QuestionFlags& flags) {
   CJ_RETURN_IF_ERROR(CheckReadingFlags(flags));
   PointOptions reading = flags.reading;
   reading.cells = CellsFor(flags.metric);
-  if (!reading.drop_missing && reading.cells != Cells::kCosts)
+  if (!reading.drop_missing && reading.cells != Cells::kCosts) {
     reading.sheet.most_rows = kmedoids::kMaxPoints;
+  }
   // With candidates, it is those that need names.
   reading.names_may_lack = !flags.candidates_path.empty();
   CJ_ASSIGN_OR_RETURN(Points points, Load(flags.path, ParsePoints, reading));
@@ -247,8 +248,9 @@ absl::StatusOr<v1::KMedoids> Question::State() const {
     WriteSparse(points_.sparse, *message.mutable_sparse());
   } else {
     WriteMatrix(Scaled(points_.data), *message.mutable_data());
-    if (candidates_.has_value())
+    if (candidates_.has_value()) {
       WriteMatrix(Scaled(candidates_->data), *message.mutable_candidates());
+    }
   }
   message.mutable_weights()->Assign(points_.weights.begin(), points_.weights.end());
   message.set_metric(metric_);

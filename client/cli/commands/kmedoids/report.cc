@@ -42,8 +42,9 @@ v1::Legend LegendOf(const Question& question) {
   }
   for (size_t column = 0; column < columns; ++column) {
     auto& names = *legend.add_categories()->mutable_names();
-    if (const auto& categories = sites->schema.categories[column])
+    if (const auto& categories = sites->schema.categories[column]) {
       names.Assign(categories->names().begin(), categories->names().end());
+    }
   }
   return legend;
 }
@@ -67,8 +68,9 @@ Json ClusterReport::AsJson() const {
   if (std::count(names.begin(), names.end(), "") < std::ssize(names)) object["names"] = names;
   if (clustering().has_silhouette()) object["silhouette"] = clustering().silhouette();
   Json labels(legend.table_rows(), nullptr);
-  for (int point = 0; point < clustering().labels_size(); ++point)
+  for (int point = 0; point < clustering().labels_size(); ++point) {
     labels[NumberIn(legend.rows(), point)] = clustering().labels(point);
+  }
   object["labels"] = std::move(labels);
   object["seconds"] = result.seconds();
   return object;

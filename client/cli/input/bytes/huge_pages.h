@@ -16,8 +16,9 @@ void ReserveHuge(Container& container, size_t count) {
   char* const start = reinterpret_cast<char*>(container.data());
   const size_t bytes = count * sizeof(typename Container::value_type);
   const size_t lead = -reinterpret_cast<uintptr_t>(start) % kHugePage;
-  if (bytes >= lead + kHugePage)
+  if (bytes >= lead + kHugePage) {
     madvise(start + lead, (bytes - lead) / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
 }
 
 }  // namespace crossjoin::cli

@@ -72,8 +72,9 @@ std::optional<Amount> Amount::Parse(absl::string_view cell) {
   const absl::string_view before = Trim(cell.substr(0, begin));
   const absl::string_view after = Trim(cell.substr(end));
   const bool apart = before.size() < begin || absl::EndsWith(before, ".");
-  if (!before.empty() && !(apart ? IsCurrency(before) : IsCurrencySign(before)))
+  if (!before.empty() && !(apart ? IsCurrency(before) : IsCurrencySign(before))) {
     return std::nullopt;
+  }
   amount.unit = std::string(after.empty() ? before : after);
   if (!amount.HasSureUnit() && !(before.empty() && MayBeUnit(after))) return std::nullopt;
   cell = cell.substr(begin, end - begin);

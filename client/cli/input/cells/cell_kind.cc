@@ -39,8 +39,9 @@ CellKind SimpleKind(absl::string_view cell) {
   if (point == 0) return CellKind::kText;
   if (point == cell.size()) return CellKind::kWhole;
   const size_t fraction = cell.size() - point - 1;
-  if (cell[point] != '.' || LeadingDigits(cell.substr(point + 1)) != fraction)
+  if (cell[point] != '.' || LeadingDigits(cell.substr(point + 1)) != fraction) {
     return CellKind::kText;
+  }
   return point <= 3 && fraction == 3 && cell[0] != '0' ? CellKind::kEither : CellKind::kWithPoint;
 }
 

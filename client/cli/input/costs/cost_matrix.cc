@@ -37,8 +37,9 @@ bool MayBePlace(const Matrix& costs, size_t extra, const std::vector<size_t>& ro
       const double there = costs.at(row_of[column], extra);
       const double between = costs.at(i, column);
       if (!std::isfinite(here + there + between) || between == 0) continue;
-      if (std::abs(here - there) > kSlack * between || between > kSlack * (here + there))
+      if (std::abs(here - there) > kSlack * between || between > kSlack * (here + there)) {
         return false;
+      }
     }
   }
   return true;
@@ -249,8 +250,9 @@ absl::StatusOr<bool> CostsHaveHeader(const Sheet& sheet) {
 
 absl::StatusOr<Grid> GridOfCosts(InputFile file, const SheetOptions& options, Notes& notes) {
   const bool plain = options.delimiter.empty() && options.skip_lines == 0 && options.sheet.empty();
-  if (!plain || !SplitPhylip(file.bytes).has_value())
+  if (!plain || !SplitPhylip(file.bytes).has_value()) {
     return Grid::Parse(std::move(file), options, notes);
+  }
   Grid grid{.file = std::make_unique<InputFile>(std::move(file)), .delimiter = ' '};
   grid.records = *SplitPhylip(grid.file->bytes);
   CJ_RETURN_IF_ERROR(grid.records.CheckSize(*grid.file, options.most_rows));

@@ -69,8 +69,9 @@ bool DiagonalIsHighest(const Matrix& costs) {
 void FillDiagonal(Points& points, const std::vector<size_t>& own_rows, bool overwrite) {
   Matrix& costs = points.data;
   bool nil = points.square;
-  for (size_t j = 0; j < costs.columns && nil; ++j)
+  for (size_t j = 0; j < costs.columns && nil; ++j) {
     nil = IsNan(costs.at(j, j)) || costs.at(j, j) == 0;
+  }
   for (size_t j = 0; j < costs.columns; ++j) {
     const size_t named = own_rows.empty() ? kNoRow : own_rows[j];
     const size_t row = nil || (points.square && overwrite) ? j : named;

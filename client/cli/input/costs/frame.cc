@@ -80,8 +80,9 @@ absl::StatusOr<bool> SquareHasHeader(const Sheet& sheet) {
   if (!MayBeLabels(CellsOf(sheet, 0, 1)) || across.size() < 2) return false;
   if (!MayBeLabels(across)) {
     // A corner that is blank, on a diagonal that is not, may head labels of which one is damaged.
-    if (sheet.cell(0, 0).empty() && sheet.kind(1, 1) != CellKind::kMissing)
+    if (sheet.cell(0, 0).empty() && sheet.kind(1, 1) != CellKind::kMissing) {
       return MayBeHeader(sheet);
+    }
     return false;
   }
   const bool counts = CountsFrom(across).has_value();
@@ -173,14 +174,16 @@ absl::StatusOr<bool> MatrixHasHeader(const Sheet& sheet) {
   size_t numbers = 0;
   for (size_t column = 0; column < sheet.columns(); ++column) {
     const bool of_costs = sheet.IsNumericColumn(column, 1) || sheet.IsEmptyColumn(column, 1);
-    if (column > 0 && of_costs && sheet.kind(0, column) == CellKind::kText)
+    if (column > 0 && of_costs && sheet.kind(0, column) == CellKind::kText) {
       worded.push_back(column);
+    }
     numbers += IsNumeric(sheet.kind(0, column)) ? 1 : 0;
   }
   const CellKind corner = sheet.kind(0, 0);
   const bool text_below = !sheet.IsNumericColumn(0, 1) && !sheet.IsEmptyColumn(0, 1);
-  if (numbers == 0 && (!worded.empty() || !text_below))
+  if (numbers == 0 && (!worded.empty() || !text_below)) {
     return !worded.empty() || corner == CellKind::kText;
+  }
   if (sheet.rows() == 1) return false;
   const size_t first = text_below ? 1 : 0;
   if (worded.empty() && (!text_below || corner != CellKind::kMissing) &&

@@ -26,8 +26,9 @@ bool MayBeKey(const Sheet& sheet, size_t column) {
 std::optional<Keys> NamedKeys(const Sheet& sheet) {
   const auto find = [&](const char* words) -> std::optional<size_t> {
     for (size_t column = 0; column < sheet.columns(); ++column) {
-      if (ColumnName(sheet.name(column)).StartsWith(words) && MayBeKey(sheet, column))
+      if (ColumnName(sheet.name(column)).StartsWith(words) && MayBeKey(sheet, column)) {
         return column;
+      }
     }
     return std::nullopt;
   };
@@ -56,8 +57,9 @@ bool FormPairs(const Sheet& sheet, Keys keys, bool named) {
     if (!pairs.emplace(first, second).second && 20 * (row - pairs.size()) > rows) return false;
   }
   if (3 * std::max(firsts.size(), seconds.size()) > 2 * rows) return false;
-  if (named || !sheet.IsNumericColumn(keys.first) || !sheet.IsNumericColumn(keys.second))
+  if (named || !sheet.IsNumericColumn(keys.first) || !sheet.IsNumericColumn(keys.second)) {
     return true;
+  }
   // By the birthday problem, random rows would repeat about rows^2 / (2 pairs possible) times.
   constexpr size_t kTellingRepeats = 6;
   const bool grouped = first_runs == firsts.size() || second_runs == seconds.size();
@@ -87,8 +89,9 @@ std::optional<Keys> FindKeys(const Sheet& sheet, const PointOptions& options) {
   std::erase_if(open, [&](size_t column) { return !MayBeKey(sheet, column); });
   for (size_t second = 1; second < open.size(); ++second) {
     for (size_t first = 0; first < second; ++first) {
-      if (FormPairs(sheet, {open[first], open[second]}, false))
+      if (FormPairs(sheet, {open[first], open[second]}, false)) {
         return Keys(open[first], open[second]);
+      }
     }
   }
   return std::nullopt;

@@ -22,8 +22,9 @@ absl::string_view NameOn(absl::string_view line, bool fixed_width) {
   if (fixed_width && tab == absl::string_view::npos) return line.substr(0, kNameWidth);
   const std::vector<absl::string_view> words = WordsOn(line);
   const absl::string_view touching = absl::ClippedSubstr(words[0], kNameWidth);
-  if (absl::StrContains(touching, '.') && IsNumeric(KindOf(touching)))
+  if (absl::StrContains(touching, '.') && IsNumeric(KindOf(touching))) {
     return line.substr(0, kNameWidth);
+  }
   const auto number = std::find_if(words.begin() + 1, words.end(),
                                    [](auto word) { return KindOf(word) != CellKind::kText; });
   const size_t end = number == words.end() ? line.size() : number->data() - line.data();

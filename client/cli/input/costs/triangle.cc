@@ -88,8 +88,9 @@ std::optional<Triangle> Triangle::Find(const Records& records, const PointOption
   for (size_t record = 0; record < top; ++record) {
     const Fields title = records[record];
     if (!IsComment(title) &&
-        (!IsText(title[0]) || CountNumeric(title) > 0 || CountFilled(title) > 2))
+        (!IsText(title[0]) || CountNumeric(title) > 0 || CountFilled(title) > 2)) {
       return std::nullopt;
+    }
   }
   return triangle;
 }

@@ -54,8 +54,9 @@ size_t Records::UsualWidth() const {
   std::map<size_t, size_t> counts;
   size_t usual = 0;
   const auto is_like_first = [&](const Row& row) { return row.width == rows_[0].width; };
-  if (!rows_.empty() && std::all_of(rows_.begin(), rows_.end(), is_like_first))
+  if (!rows_.empty() && std::all_of(rows_.begin(), rows_.end(), is_like_first)) {
     return rows_[0].width;
+  }
   for (size_t record = 0; record < size(); ++record) {
     const size_t width = (*this)[record].size();
     if (++counts[width] >= counts[usual]) usual = width;

@@ -209,8 +209,9 @@ class SheetReader {
     left_ = std::min(left_, cell_.column);
     right_ = std::max(right_, cell_.column);
     cells_.push_back(cell_);
-    if (rows_ > MostRecords(options_.most_rows))
+    if (rows_ > MostRecords(options_.most_rows)) {
       return TooManyRows(*grid_.file, options_.most_rows);
+    }
     return rows_ * (right_ - left_ + 1) > kMaxCells ? TooManyCells(*grid_.file) : absl::OkStatus();
   }
 

@@ -42,8 +42,9 @@ void NoteClasses(const ExactTable& table, size_t column, Notes& notes) {
   notes.push_back(absl::StrCat(sheet.file().name, ": ", sheet.Describe(column), " has the ",
                                table.classes.size() == 1 ? "class " : "classes ",
                                Printable(absl::StrJoin(table.classes, ", "), 200)));
-  if (const std::string twins = CaseTwins(table.classes); !twins.empty())
+  if (const std::string twins = CaseTwins(table.classes); !twins.empty()) {
     notes.back() += "; " + twins;
+  }
 }
 
 absl::StatusOr<size_t> FindLabelColumn(const Sheet& sheet, const std::string& name) {

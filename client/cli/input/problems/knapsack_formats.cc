@@ -17,8 +17,9 @@ using Lines = absl::Span<const Line>;
 std::vector<std::string> DecimalsOn(absl::string_view line, const char* separators = " \t") {
   std::vector<std::string> decimals;
   for (const auto word : absl::StrSplit(line, absl::ByAnyChar(separators), absl::SkipEmpty())) {
-    if (absl::StrContains(word, ',') || !ToPlainNumber(word, '.', decimals.emplace_back()))
+    if (absl::StrContains(word, ',') || !ToPlainNumber(word, '.', decimals.emplace_back())) {
       return {};
+    }
   }
   return decimals;
 }
@@ -103,8 +104,9 @@ absl::StatusOr<KnapsackFile> FromHard(const InputFile& file, Lines lines,
                    " instances; choose one with --instance, by its name or its number from 1");
   }
   Lines items = chosen->subspan(3);
-  while (!items.empty() && (Keyed(items[0], "z") || Keyed(items[0], "time")))
+  while (!items.empty() && (Keyed(items[0], "z") || Keyed(items[0], "time"))) {
     items.remove_prefix(1);
+  }
   return ReadItems(file, (*chosen)[1], *Keyed((*chosen)[1], "n"), *Keyed((*chosen)[2], "c"), items,
                    kSolved);
 }
@@ -122,19 +124,22 @@ absl::StatusOr<std::optional<KnapsackFile>> ParseCollection(const InputFile& fil
   const std::vector<std::string> head = DecimalsOn(start[0].text);
   const std::vector<std::string> second = DecimalsOn(start.size() > 1 ? start[1].text : "");
   const bool counted = head.size() == 1 && (second.size() == 1 || second.size() == 3);
-  if (!hard && (!options.sheet.header.empty() || (head.size() != 2 && !counted)))
+  if (!hard && (!options.sheet.header.empty() || (head.size() != 2 && !counted))) {
     return std::nullopt;
+  }
   const size_t most = hard ? kMaxCells / 32 : MostRecords(knapsack::kMaxItems);
   const std::vector<Line> all = LinesOf(file.bytes, most + 1);
   if (all.size() > most) return TooManyRows(file, hard ? most : knapsack::kMaxItems);
   const Lines lines = all;
   if (hard) return FromHard(file, lines, options.instance);
   if (head.size() == 2) return FromSmall(file, lines);
-  if (second.size() == 1)
+  if (second.size() == 1) {
     return ReadItems(file, lines[0], head[0], second[0], lines.subspan(2), kPairs);
+  }
   const std::vector<std::string> last = DecimalsOn(lines.back().text);
-  if (last.size() != 1)
+  if (last.size() != 1) {
     return file.ErrorAt(lines.back().number, "the last line must be the capacity");
+  }
   return ReadItems(file, lines[0], head[0], last[0], lines.subspan(1, lines.size() - 2), kNumbered);
 }
 

@@ -83,8 +83,9 @@ absl::StatusOr<size_t> AmountColumn(const Sheet& sheet, const WeightOptions& opt
       notes.push_back(
           absl::StrCat(sheet.file().name, ": took ", Quoted(sheet.name(0)), " for a header"));
     }
-    if (sheet.decimal_mark() == ',')
+    if (sheet.decimal_mark() == ',') {
       notes.push_back(sheet.file().name + ": read with decimal commas");
+    }
     return 0;
   }
   std::string aside;
@@ -113,8 +114,9 @@ absl::StatusOr<Weights> Weights::Parse(InputFile file, const WeightOptions& opti
   CJ_ASSIGN_OR_RETURN(const bool list, IsList(file, options));
   if (list) reading.delimiter = "tab";
   CJ_ASSIGN_OR_RETURN(const Sheet sheet, Sheet::Parse(std::move(file), reading, notes));
-  if (sheet.rows() == 0)
+  if (sheet.rows() == 0) {
     return Invalid(sheet.file().name, " has no rows of data, and so 0 weights");
+  }
   CJ_ASSIGN_OR_RETURN(const std::optional<size_t> names, sheet.FindIfNamed(options.name_column));
   CJ_ASSIGN_OR_RETURN(const size_t column, AmountColumn(sheet, options, names, notes));
   CJ_ASSIGN_OR_RETURN(const std::vector<size_t> rows,

@@ -13,8 +13,9 @@ namespace {
 
 bool HoldsFlags(const Sheet& sheet, size_t column) {
   for (size_t row = 0; row < sheet.rows(); ++row) {
-    if (sheet.kind(row, column) == CellKind::kText && !AsFlag(sheet.cell(row, column)))
+    if (sheet.kind(row, column) == CellKind::kText && !AsFlag(sheet.cell(row, column))) {
       return false;
+    }
   }
   return true;
 }
@@ -25,8 +26,9 @@ const char* WhyAside(const Sheet& sheet, size_t column, const ColumnChoice& choi
   if (sheet.IsEmptyColumn(column)) return "empty";
   if (choice.text == TextUse::kAll) return nullptr;
   if (sheet.IsNumericColumn(column)) {
-    if (sheet.DeclaresCategories(column))
+    if (sheet.DeclaresCategories(column)) {
       return choice.text == TextUse::kNone ? "categories" : nullptr;
+    }
     const bool alone = sheet.columns() == 1 + choice.reserved.size() && !sheet.has_header();
     if (alone || sheet.columns() == 1 || !IsIdentifier(sheet, column)) return nullptr;
     return CountsFrom(sheet, column).value_or(2) <= 1 ? "a row index" : "identifiers";

@@ -37,8 +37,9 @@ bool IsTitle(const Records& records, size_t record, size_t width) {
   const bool gap_follows = records.line(record + 1) > records.line(record) + 1;
   const bool names_follow = CountNumeric(next) == 0 && !Amount::Parse(next[0]).has_value();
   if (width == 1) {
-    if (absl::ascii_isdigit(fields[0][0]) && !next[0].empty() && absl::ascii_isdigit(next[0][0]))
+    if (absl::ascii_isdigit(fields[0][0]) && !next[0].empty() && absl::ascii_isdigit(next[0][0])) {
       return false;
+    }
     return fields.size() > 1 || IsComment(fields) ||
            (names_follow && (gap_follows || absl::StrContains(fields[0], ' ')));
   }
@@ -88,8 +89,9 @@ absl::StatusOr<bool> NumbersAreNames(const Sheet& sheet, const std::vector<size_
   if (*start != 0) return false;
   bool fractions_below = true;
   for (size_t row = 1; row < sheet.rows() && fractions_below; ++row) {
-    for (const size_t column : numeric)
+    for (const size_t column : numeric) {
       fractions_below &= sheet.kind(row, column) != CellKind::kWhole;
+    }
   }
   if (fractions_below) return true;
   if (numeric.size() < 4 || counts_from(1).has_value()) return false;

@@ -14,8 +14,7 @@ constexpr double kNearlyAll = 0.9;
 // Such as 02139, or the census tract 060750479.01; but not the bearing 045.5.
 bool HasLeadingZero(absl::string_view cell) {
   if (cell.size() < 2 || cell[0] != '0') return false;
-  const size_t digits = cell.find_first_not_of("0123456789");
-  return digits == absl::string_view::npos || digits >= 5;
+  return cell.find_first_not_of("0123456789") >= 5;  // which holds if there are only digits
 }
 
 // Numbers under such a name are codes, even if they repeat.
@@ -60,8 +59,9 @@ bool IsAllWhole(const Sheet& sheet, size_t column) {
   for (size_t row = 0; row < sheet.rows(); ++row) {
     const CellKind kind = sheet.kind(row, column);
     if (kind == CellKind::kWhole || !IsNumeric(kind)) continue;
-    if (!absl::EndsWith(sheet.cell(row, column), ".0"))
+    if (!absl::EndsWith(sheet.cell(row, column), ".0")) {
       return false;  // as pandas has it among gaps
+    }
   }
   return true;
 }

@@ -161,8 +161,9 @@ absl::Status Sheet::FindDecimalMark(const SheetOptions& options) {
     if (Count(CellKind::kEither, column) > 0) doubtful.push_back(column);
   }
   for (size_t row = 0; row < rows() && !tally.certain() && !doubtful.empty(); ++row) {
-    for (const size_t column : doubtful)
+    for (const size_t column : doubtful) {
       tally.Add(kind(row, column), cell(row, column), row, column);
+    }
   }
   mark_is_certain_ = tally.certain();
   CJ_ASSIGN_OR_RETURN(decimal_mark_, MarkOf(tally));

@@ -138,8 +138,9 @@ absl::StatusOr<std::vector<std::string>> ReadDecimals(const Sheet& sheet,
 
 std::vector<std::string> CellsOf(const Sheet& sheet, size_t column, size_t first_row) {
   std::vector<std::string> cells;
-  for (size_t row = first_row; row < sheet.rows(); ++row)
+  for (size_t row = first_row; row < sheet.rows(); ++row) {
     cells.emplace_back(sheet.cell(row, column));
+  }
   return cells;
 }
 

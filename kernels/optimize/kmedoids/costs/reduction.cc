@@ -53,8 +53,9 @@ uint64_t BitsOf(double value) { return std::bit_cast<uint64_t>(value + 0.0); }
 // Puts near rows, or near columns of costs, side by side.
 void ArrangeFor(Metric metric, const Matrix& table, Vectors (*vectors_of)(const Matrix&),
                 std::vector<uint32_t>& order) {
-  if (CountsMismatches(metric))
+  if (CountsMismatches(metric)) {
     return Arrange(vectors_of(InUnitCube(table)), absl::MakeSpan(order));
+  }
   Arrange(vectors_of(table), absl::MakeSpan(order));
 }
 

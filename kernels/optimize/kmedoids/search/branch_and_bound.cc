@@ -66,8 +66,9 @@ bool HasStalled(Node& node, double value, const Ledger& ledger) {
     ++pulse.idle_rounds;
   }
   if (pulse.rounds == 0) return false;
-  if (progress < gap / 2)
+  if (progress < gap / 2) {
     LengthenMisleadingShortlist(node, (pulse.climbed - value) / gap, ledger.instance);
+  }
   const double doubt = std::max(std::abs(pulse.estimate - value), std::abs(progress));
   return doubt < convergence * linear_gap ||
          pulse.idle_rounds >= (patient ? settings.root_patience : settings.patience);
