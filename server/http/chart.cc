@@ -62,7 +62,8 @@ std::string Chart(const v1::History& history) {
   }
   if (shown.empty() || history.seconds().empty()) return "";
   const auto [low, high] = std::ranges::minmax(shown);
-  const double margin = low < high ? 0 : std::max(std::abs(low) / 100, 1e-9);
+  const bool flat = high - low <= 1e-9 * std::abs(high);  // but for rounding
+  const double margin = !flat ? 0 : std::max(std::abs(low) / 100, 1e-9);
   const Axes axes{std::max(*history.seconds().rbegin(), 1e-3), low - margin, high + margin};
   return absl::StrFormat(
       R"(<svg viewBox="0 0 320 90" role="img" aria-label="cost and bound against time">)"

@@ -23,7 +23,8 @@ h1 { font-size: 1.5em; margin: 0 } h2 { font-size: 1.1em; margin: 1.6em 0 .4em }
 section { overflow-x: auto } table { border-collapse: collapse; width: 100% }
 th { color: var(--faint); font-weight: 500; font-size: .85em }
 th, td { text-align: left; padding: .35em .9em .35em 0; border-bottom: 1px solid var(--rule) }
-td { font-variant-numeric: tabular-nums } bdi { overflow-wrap: anywhere }
+td { font-variant-numeric: tabular-nums; white-space: nowrap }
+td:first-child, td:last-child { white-space: normal; min-width: 10em; overflow-wrap: anywhere }
 small { color: var(--faint) } .bad, .failed { color: #d33 } .good, .done { color: #2a9147 }
 .running, .objective { color: var(--cost) } .bound { color: var(--bound) }
 svg { width: 320px; display: block } svg text { font-size: 10px; fill: var(--faint) }
@@ -66,7 +67,8 @@ std::string JobRow(const v1::Operation& job) {
   const std::string detail = job.state() == v1::JOB_STATE_DONE
                                  ? Words(v1::Verdict_Name(job.verdict()), "VERDICT_")
                                  : progress.stage();
-  const bool gap = progress.has_objective() && progress.has_bound() && progress.objective() != 0;
+  const bool gap = job.verdict() != v1::VERDICT_OPTIMAL && progress.has_objective() &&
+                   progress.has_bound() && progress.objective() != 0;
   return Row(
       {absl::StrCat(Text(job.name().empty() ? job.kind() : job.name()), "<br><small>",
                     job.name().empty() ? "" : Text(job.kind()) + " ", Text(job.id()), "</small>",
