@@ -32,5 +32,5 @@ add_subdirectory(bench)
 
 if(CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)
   add_executable(fuzzer fuzz/fuzz_main.cc)
-  target_link_libraries(fuzzer PRIVATE crossjoin_readers crossjoin::wire -fsanitize=fuzzer)
+  target_link_libraries(fuzzer PRIVATE crossjoin_readers crossjoin::wire zip -fsanitize=fuzzer)
 endif()

@@ -32,18 +32,22 @@ def command(*args):
     return [str(BIN / "crossjoin"), *map(str, args)]
 
 
-def run(*args, code=0, text=True, timeout=120, **options):
+def limited(line, limits):
+    """A command under limits such as {"nofile": 128}. A preexec_fn would run grpcio's handlers for
+    fork, whose threads abort the child when it closes their descriptors."""
+    return ["prlimit", *(f"--{k}={v}" for k, v in limits.items()), *line] if limits else line
+
+
+def run(*args, code=0, text=True, timeout=120, limits=None, **options):
     done = subprocess.run(
-        command(*args), capture_output=True, text=text, timeout=timeout, **options
+        limited(command(*args), limits), capture_output=True, text=text, timeout=timeout, **options
     )
     assert done.returncode == code, done.stderr
     return done
 
 
-def start(*args, **options):
-    return subprocess.Popen(
-        command(*args), stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options
-    )
+def start(*args, stderr=subprocess.PIPE, **options):
+    return subprocess.Popen(command(*args), stdout=subprocess.PIPE, stderr=stderr, **options)
 
 
 def lines(*args, **options):
@@ -101,9 +105,10 @@ def cpu_seconds(pid):
 class Server(contextlib.AbstractContextManager):
     """A crossjoin-server process on loopback. It keeps its address across restarts."""
 
-    def __init__(self, *args, address="127.0.0.1:0", **options):
+    def __init__(self, *args, address="127.0.0.1:0", limits=None, **options):
         self.args = [*map(str, args)]
         self.address = address
+        self.limits = limits
         self.options = options
         self.start()
 
@@ -113,18 +118,9 @@ class Server(contextlib.AbstractContextManager):
         os.unlink(path)
         self.log = ""
         self.metrics_address = f"127.0.0.1:{free_port()}"
-        self.process = subprocess.Popen(
-            [
-                BIN / "crossjoin-server",
-                "--listen",
-                self.address,
-                "--metrics-listen",
-                self.metrics_address,
-                *self.args,
-            ],
-            stderr=descriptor,
-            **self.options,
-        )
+        addresses = ["--listen", self.address, "--metrics-listen", self.metrics_address]
+        line = limited([BIN / "crossjoin-server", *addresses, *self.args], self.limits)
+        self.process = subprocess.Popen(line, stderr=descriptor, **self.options)
         os.close(descriptor)
         wait_until(lambda: self.process.poll() is not None or "\n" in self.read_log())
         assert self.process.poll() is None, self.read_log()

@@ -2,10 +2,11 @@
 find_package(EXPAT REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 file(GLOB_RECURSE readers CONFIGURE_DEPENDS input/*.cc)
 add_library(crossjoin_readers STATIC ${readers})
 target_link_libraries(crossjoin_readers PUBLIC crossjoin::kernels absl::str_format
-  PRIVATE absl::cleanup absl::civil_time EXPAT::EXPAT PkgConfig::libzip ZLIB::ZLIB)
+  PRIVATE absl::cleanup absl::civil_time EXPAT::EXPAT PkgConfig::libzip PkgConfig::utf8proc ZLIB::ZLIB)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc commands/*.cc commands/*/*.cc output/*.cc)
 add_executable(crossjoin ${sources})

@@ -5,7 +5,6 @@ import gzip
 import itertools
 import json
 import math
-import resource
 import signal
 import time
 import zipfile
@@ -203,19 +202,15 @@ def test_gzip_and_zip(write, tmp_path):
 
 
 def test_what_unpacks_past_the_limit_is_refused_in_little_memory(write):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
-
     member = gzip.compress(b"0\n" * (4 << 20))
     for copies, message in [(130, "limit of 1024 MiB"), (2, "limit of 1000000 rows")]:
-        refused = run("kmedoids", write(member * copies), "-k", 1, code=2, preexec_fn=cap)
+        refused = run(
+            "kmedoids", write(member * copies), "-k", 1, code=2, limits={"data": 400 << 20}
+        )
         assert message in refused.stderr
 
 
 def test_a_full_disk_loses_no_answer(write, hard_matrix, tmp_path):
-    def no_room():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
-
     table = write("x,y,label\n0,0,a\n1,0,a\n9,1,b\n")
     out = tmp_path / "out"
     for args in [
@@ -225,7 +220,7 @@ def test_a_full_disk_loses_no_answer(write, hard_matrix, tmp_path):
         ["cells", write("1,0,0\n0,1,0\n", "lines.csv"), "--count", "--plot", out],
         [*hard_matrix(400, 10), "--time-limit", 0.2, "--checkpoint", out],
     ]:
-        done = run(*args, "--json", code=1, preexec_fn=no_room)
+        done = run(*args, "--json", code=1, limits={"fsize": 10})
         assert json.loads(done.stdout)["status"] in ("optimal", "time_limit")
         assert f"cannot write {out}" in done.stderr
         assert not list(tmp_path.glob("out*"))
@@ -242,3 +237,9 @@ def test_sigterm_gives_the_best_so_far(hard_matrix, tmp_path):
         solving.send_signal(signal.SIGTERM)
         found = json.loads(solving.communicate(timeout=30)[0])
     assert (solving.returncode, found["status"], len(found["medoids"])) == (143, "cancelled", 10)
+
+
+@pytest.mark.parametrize("twin", ["RED É", "red é.", "red e\u0301", "\uff52ed é"])
+def test_categories_that_look_alike_get_a_note(write, twin):
+    table = write(f"size,colour\n1,red é\n2,red é\n5,{twin}\n6,blue\n7,blue\n")
+    assert "count as two" in run("kmedoids", table, "-k", 2, "--metric", "gower").stderr

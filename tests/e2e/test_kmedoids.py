@@ -162,13 +162,7 @@ def test_early_stops_give_true_bounds(hard_matrix):
 def test_ctrl_c_gives_the_best_so_far_after_showing_progress(hard_matrix):
     for method, shown in [("auto", b"gap"), ("exhaustive", b"left")]:
         ours, theirs = pty.openpty()
-        process = start(
-            *hard_matrix(400, 10),
-            "--method",
-            method,
-            "--json",
-            preexec_fn=lambda fd=theirs: os.dup2(fd, 2),
-        )
+        process = start(*hard_matrix(400, 10), "--method", method, "--json", stderr=theirs)
         os.close(theirs)
         seen = b""
         while shown not in seen:

@@ -1,7 +1,6 @@
 """Oversized and nonsensical requests, to a server whose address space is capped."""
 
 import random
-import resource
 
 import grpc
 import pytest
@@ -88,10 +87,7 @@ REFUSALS = {
 
 @pytest.fixture(scope="module")
 def capped():
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (2 << 30, 2 << 30))
-
-    with Server("--memory", "500MiB", preexec_fn=cap) as server:
+    with Server("--memory", "500MiB", limits={"data": 2 << 30}) as server:
         with grpc.insecure_channel(server.address) as channel:
             yield server, channel
         assert len(lines("combinations", "-n", 5, "-k", 2, "--server", server.address)) == 10

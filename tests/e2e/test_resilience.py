@@ -3,7 +3,6 @@
 import contextlib
 import math
 import os
-import resource
 import shutil
 import signal
 import socket
@@ -58,10 +57,7 @@ def rare_sums(write):
 
 @pytest.mark.parametrize("greeting", [b"", PREFACE])
 def test_a_burst_of_connections_passes(greeting):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128))
-
-    with Server(preexec_fn=limit) as server:
+    with Server(limits={"nofile": 128}) as server:
         with contextlib.ExitStack() as burst:
             for _ in range(300):
                 with contextlib.suppress(ConnectionError):

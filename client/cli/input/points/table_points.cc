@@ -135,7 +135,7 @@ void NoteCategories(const Points& points, const std::vector<size_t>& columns, No
   for (size_t at = 0; at < columns.size(); ++at) {
     if (!points.schema.categories[at].has_value()) continue;
     text.push_back(columns[at]);
-    if (twins.empty()) twins = CaseTwins(points.schema.categories[at]->names());
+    if (twins.empty()) twins = NearTwins(points.schema.categories[at]->names());
   }
   if (text.empty()) return;
   notes.push_back(absl::StrCat(points.file_name, ": categories are in ",

@@ -42,7 +42,7 @@ void NoteClasses(const ExactTable& table, size_t column, Notes& notes) {
   notes.push_back(absl::StrCat(sheet.file().name, ": ", sheet.Describe(column), " has the ",
                                table.classes.size() == 1 ? "class " : "classes ",
                                Printable(absl::StrJoin(table.classes, ", "), 200)));
-  if (const std::string twins = CaseTwins(table.classes); !twins.empty()) {
+  if (const std::string twins = NearTwins(table.classes); !twins.empty()) {
     notes.back() += "; " + twins;
   }
 }
@@ -90,7 +90,7 @@ absl::StatusOr<std::vector<std::string>> ListCategories(const ExactTable& table,
   }
   std::vector<std::string> names = categories.names();
   std::sort(names.begin(), names.end());
-  const std::string twins = CaseTwins(names);
+  const std::string twins = NearTwins(names);
   notes.push_back(absl::StrCat(sheet.file().name, ": ", sheet.Describe(column), " has ",
                                names.size(), " categories", twins.empty() ? "" : "; ", twins));
   return names;

@@ -111,7 +111,7 @@ void Sheet::FindKinds() {
         const CellKind found = kinds_[row * width + column] = KindOf(text);
         ++tallies[column].kinds[static_cast<size_t>(found)];
         tallies[column].padded +=
-            text.size() > 1 && (text[0] == '0') & absl::ascii_isdigit(text[1]) ? 1 : 0;
+            text.size() > 1 && text[0] == '0' && absl::ascii_isdigit(text[1]) ? 1 : 0;
       }
     }
     const absl::MutexLock lock(&mutex);

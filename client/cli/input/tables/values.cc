@@ -1,6 +1,10 @@
 #include "client/cli/input/tables/values.h"
 
+#include <utf8proc.h>
+
 #include <tbb/parallel_for.h>
+#include <cstdlib>
+#include <memory>
 
 #include <cmath>
 
@@ -150,13 +154,19 @@ uint32_t Categories::CodeOf(absl::string_view text) {
   return entry->second;
 }
 
-std::string CaseTwins(const std::vector<std::string>& names) {
+std::string NearTwins(const std::vector<std::string>& names) {
+  const auto skeleton = [](const std::string& name) {
+    const std::unique_ptr<uint8_t, decltype(&std::free)> folded(
+        utf8proc_NFKC_Casefold(reinterpret_cast<const uint8_t*>(name.c_str())), std::free);
+    const char* text = folded != nullptr ? reinterpret_cast<char*>(folded.get()) : name.c_str();
+    return std::string(absl::StripSuffix(text, "."));
+  };
   absl::flat_hash_map<std::string, absl::string_view> spellings;
   for (const std::string& name : names) {
-    const auto [first, fresh] = spellings.try_emplace(absl::AsciiStrToLower(name), name);
+    const auto [first, fresh] = spellings.try_emplace(skeleton(name), name);
     if (fresh) continue;
     return absl::StrCat(Quoted(first->second), " and ", Quoted(name),
-                        " differ only in case, but count as two");
+                        " differ only in case or form, but count as two");
   }
   return "";
 }

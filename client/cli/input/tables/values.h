@@ -82,7 +82,7 @@ class Categories {
   std::vector<std::string> names_;
 };
 
-// Such as `"Red" and "red" differ only in case, but count as two`; or nothing.
-std::string CaseTwins(const std::vector<std::string>& names);
+// A remark on two names that differ only in case, Unicode form or a final period; or nothing.
+std::string NearTwins(const std::vector<std::string>& names);
 
 }  // namespace crossjoin::cli
