@@ -27,18 +27,24 @@ absl::StatusOr<v1::DescribeResponse> Client::Describe(const v1::Space& space,
                                       cancel);
 }
 
-absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& cancel) const {
+absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& cancel,
+                                     const std::function<void(double)>& progress) const {
   v1::CountRequest request;
   *request.mutable_space() = space;
+  std::string rows;
+  const auto send = [&](Call& call) { call.Write(request, /*last=*/true); };
+  const auto receive = [&](v1::StreamCountResponse& response) {
+    rows = response.rows();
+    if (progress != nullptr && rows.empty()) progress(response.has_fraction() ? response.fraction() : -1);
+  };
   // The two methods have the same fields, and an older server has only the second.
-  auto response = AskFor<v1::CountResponse>(channel_, Method("StreamCount"), request,
-                                            Retry(reconnect_), cancel);
-  if (absl::IsUnimplemented(response.status())) {
-    response =
-        AskFor<v1::CountResponse>(channel_, Method("Count"), request, Retry(reconnect_), cancel);
+  absl::Status status;
+  for (const char* method : {"StreamCount", "Count"}) {
+    status = Exchange<v1::StreamCountResponse>(channel_, Method(method), Retry(reconnect_), cancel, send, receive);
+    if (!absl::IsUnimplemented(status)) break;
   }
-  CJ_RETURN_IF_ERROR(response.status());
-  return ParseBigInt(response->rows(), "the server's count");
+  CJ_RETURN_IF_ERROR(status);
+  return ParseBigInt(rows, "the server's count");
 }
 
 absl::StatusOr<BigInt> Client::Rank(const v1::Space& space, absl::Span<const uint64_t> row,

@@ -21,7 +21,7 @@ set(pending
     kernels/algebra/fold.h kernels/cuda/cuda_backend.h
     kernels/generate/block_filler.h kernels/generate/inner_objects.h kernels/generate/reduce.h
     kernels/generate/sampler.h kernels/generate/space.h kernels/generate/sum_filter.h
-    kernels/optimize/cells/cells.h kernels/optimize/classify/classify.h
+    kernels/optimize/best_rows/best_rows.h kernels/optimize/cells/cells.h kernels/optimize/classify/classify.h
     kernels/optimize/kmedoids/assign.h kernels/optimize/kmedoids/kmedoids.h
     kernels/optimize/knapsack/knapsack.h kernels/optimize/search.h)
 set(installed)

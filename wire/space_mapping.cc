@@ -5,6 +5,11 @@
 namespace crossjoin {
 namespace {
 
+template <typename Value>
+std::optional<Value> IfSet(bool set, const Value& value) {
+  return set ? std::optional(value) : std::nullopt;
+}
+
 Family FamilyOf(bool permutations) {
   return permutations ? Family::kPermutations : Family::kCombinations;
 }
@@ -14,7 +19,7 @@ template <typename Message>
 absl::StatusOr<SpaceSpec> ReadDraw(const Message& message, Family family, Order default_order) {
   if (!v1::Order_IsValid(message.order())) return Invalid("unknown order ", message.order());
   const Order orders[] = {default_order,         Order::kLex,   Order::kColex,
-                          Order::kRevolvingDoor, Order::kSplit, Order::kStaged};
+                          Order::kRevolvingDoor, Order::kSplit, Order::kStaged, Order::kTrotterJohnson};
   return SpaceSpec{.family = family,
                    .order = orders[message.order()],
                    .n = message.n(),
@@ -39,6 +44,38 @@ absl::StatusOr<SpaceSpec> ReadNested(const v1::Nested& message) {
   return spec;
 }
 
+template <typename Message>
+SpaceSpec ReadSizes(const Message& message, Family family) {
+  const uint32_t last = message.has_k() ? message.k() : kEverySize;
+  return {.family = family, .n = message.n(), .min_k = message.k(), .max_k = message.has_max_k() ? message.max_k() : last};
+}
+
+SpaceSpec ReadParts(const v1::Parts& message, Family family) {
+  SpaceSpec spec = ReadSizes(message, family);
+  spec.parts = {message.distinct(), message.weak()};
+  if (message.has_max_part()) spec.parts.most = message.max_part();
+  return spec;
+}
+
+absl::StatusOr<SpaceSpec> ReadSetPartitions(const v1::SetPartitions& message) {
+  if (!message.sizes().empty() && (message.has_k() || message.has_max_k())) {
+    return Invalid("give either the number of blocks or their sizes");
+  }
+  SpaceSpec spec = ReadSizes(message, Family::kSetPartitions);
+  spec.block_sizes.assign(message.sizes().begin(), message.sizes().end());
+  return spec;
+}
+
+absl::StatusOr<SpaceSpec> ReadCrossJoin(const v1::CrossJoin& message) {
+  SpaceSpec spec{.family = Family::kCrossJoin};
+  for (const v1::Space& factor : message.factors()) {
+    CJ_ASSIGN_OR_RETURN(spec.factors.emplace_back(), ReadSpace(factor));
+  }
+  return spec;
+}
+
+}  // namespace
+
 absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
   switch (message.family_case()) {
     case v1::Space::kCombinations:
@@ -51,12 +88,46 @@ absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
           .lengths = {message.product().lengths().begin(), message.product().lengths().end()}};
     case v1::Space::kNested:
       return ReadNested(message.nested());
+    case v1::Space::kDerangements:
+      return ReadSelection(message.derangements(), Family::kDerangements);
+    case v1::Space::kPartitions:
+      return ReadParts(message.partitions(), Family::kPartitions);
+    case v1::Space::kCompositions:
+      return ReadParts(message.compositions(), Family::kCompositions);
+    case v1::Space::kSetPartitions:
+      return ReadSetPartitions(message.set_partitions());
+    case v1::Space::kCrossJoin:
+      return ReadCrossJoin(message.cross_join());
+    case v1::Space::kConstrained:
+      return ReadSpace(message.constrained().space());
+    case v1::Space::kCells:
+      return Invalid("the cells of an arrangement cannot be a part of another space");
     default:
       return Invalid("the request names no space");
   }
 }
 
-}  // namespace
+absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message) {
+  const v1::Space& space = message.space();
+  if (space.has_constrained() || space.combinations().has_sums() || space.permutations().has_sums() || space.derangements().has_sums()) {
+    return Invalid("give all the constraints of a space together");
+  }
+  if (message.conflicts_size() % 2 != 0) return Invalid("conflicts come in pairs");
+  Constraints constraints;
+  for (const v1::Constrained::Column& column : message.columns()) {
+    constraints.columns.push_back({column.name(), {column.values().begin(), column.values().end()}});
+  }
+  for (const v1::Constrained::Sum& sum : message.sums()) {
+    constraints.sums.push_back({sum.column(), IfSet(sum.has_least(), sum.least()), IfSet(sum.has_most(), sum.most())});
+  }
+  for (const v1::Constrained::Quota& quota : message.quotas()) {
+    constraints.quotas.push_back({quota.column(), IfSet(quota.has_value(), quota.value()), quota.least(), IfSet(quota.has_most(), quota.most())});
+  }
+  for (int at = 0; at < message.conflicts_size(); at += 2) {
+    constraints.conflicts.emplace_back(message.conflicts(at), message.conflicts(at + 1));
+  }
+  return constraints;
+}
 
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(SpaceSpec spec, ReadSpace(message));

@@ -4,13 +4,17 @@
 #include "absl/status/statusor.h"
 #include "crossjoin/v1/space.pb.h"
 #include "kernels/algebra/decimal.h"
+#include "kernels/generate/constraints.h"
 #include "kernels/generate/space.h"
 #include "kernels/memory_budget.h"
 
 namespace crossjoin {
 
-// Before any filter.
+// Both give the space before any filter.
+absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message);
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);
+
+absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message);
 
 inline DecimalMatrix ReadDecimals(const v1::DecimalMatrix& message) {
   return {message.columns(),

@@ -14,13 +14,18 @@ namespace crossjoin::cli {
 
 class Session;
 
+// The values of a flag that may be given many times. Unlike a list, it is not split at commas.
+struct Repeated {
+  std::vector<std::string> values;
+};
+
 // Plain data, so that only main.cc needs the option parser.
 struct Flag {
   std::string name;  // such as "-o,--output"; without a dash, a positional argument, required
                      // unless optional
   std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*,
                uint32_t*, std::optional<uint32_t>*, std::optional<uint64_t>*,
-               std::optional<double>*>
+               std::optional<double>*, Repeated*>
       target;
   std::string help;
   std::vector<std::string> choices{};
@@ -52,6 +57,9 @@ std::unique_ptr<Command> CombinationsCommand();
 std::unique_ptr<Command> PermutationsCommand();
 std::unique_ptr<Command> ProductCommand();
 std::unique_ptr<Command> NestedCommand();
+std::unique_ptr<Command> PartitionsCommand();
+std::unique_ptr<Command> CompositionsCommand();
+std::unique_ptr<Command> SetPartitionsCommand();
 std::unique_ptr<Command> KMedoidsCommand();
 std::unique_ptr<Command> KnapsackCommand();
 std::unique_ptr<Command> CellsCommand();

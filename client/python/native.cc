@@ -12,6 +12,7 @@
 #include "client/python/messages.h"
 #include "client/python/waiting.h"
 #include "kernels/cpu/aligned_vector.h"
+#include "kernels/generate/sampler.h"
 #include "kernels/optimize/kmedoids/assign.h"
 #include "nanobind/ndarray.h"
 #include "nanobind/stl/shared_ptr.h"
@@ -249,6 +250,14 @@ void BindModels(nb::module_& module) {
   });
 }
 
+std::vector<std::string> SampleRanks(const std::string& begin, const std::string& end, uint64_t rows, uint64_t seed) {
+  const RankRange range{Unwrap(ParseBigInt(begin, "a rank")), Unwrap(ParseBigInt(end, "a rank"))};
+  Raise(Sampler::Check(range, rows));
+  std::vector<std::string> ranks;
+  for (const BigInt& rank : Sampler(range, seed).Next(rows)) ranks.push_back(rank.get_str());
+  return ranks;
+}
+
 // Ends the threads of gRPC and TBB, which a child of fork would lack. Fails if they are in use.
 bool Quiesce() {
   const nb::gil_scoped_release released;
@@ -268,6 +277,7 @@ NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);
   module.attr("version") = crossjoin::Version();
   module.def("quiesce", &crossjoin::python::Quiesce);
+  module.def("sample_ranks", &crossjoin::python::SampleRanks);
   crossjoin::python::BindJobs(module);
   crossjoin::python::BindConnection(module);
   crossjoin::python::BindShards(module);

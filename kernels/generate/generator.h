@@ -16,11 +16,13 @@
 
 namespace crossjoin {
 
+class Pruner;
+
 // Passes on the tiles of one walk, up to its last row.
 class Outlet {
  public:
-  Outlet(const BigInt& rows, TileSink& sink, const StopCheck& stop)
-      : wanted_(Clamp(rows, std::numeric_limits<uint64_t>::max())), sink_(sink), stop_(stop) {}
+  Outlet(const BigInt& rows, TileSink& sink, const StopCheck& stop, Pruner* pruner = nullptr)
+      : wanted_(Clamp(rows, std::numeric_limits<uint64_t>::max())), sink_(sink), stop_(stop), pruner_(pruner) {}
 
   // Returns false when the walk is over.
   bool Send(Tile tile) {
@@ -35,12 +37,14 @@ class Outlet {
 
   bool refused() const { return refused_; }
 
+  // If there is one, the walk consults it before each subtree.
+  Pruner* pruner() const { return pruner_; }
+
   // The most rows worth tabulating: a table should stay in the first-level cache, and a short
   // walk should not spend its time on building tables.
-  uint32_t TableRows(RowShape shape) const {
-    constexpr uint64_t kTableBytes = 32 << 10;
+  uint32_t TableRows(RowShape shape, uint64_t table_bytes = 32 << 10) const {
     constexpr uint64_t kLeastReuse = 64;
-    const uint64_t fitting = kTableBytes / std::max<size_t>(shape.row_bytes(), 1);
+    const uint64_t fitting = table_bytes / std::max<size_t>(shape.row_bytes(), 1);
     return std::max<uint64_t>(1, std::min(fitting, wanted_ / kLeastReuse));
   }
 
@@ -48,6 +52,7 @@ class Outlet {
   uint64_t wanted_;  // saturates: no walk lives to see 2^64 rows
   TileSink& sink_;
   const StopCheck& stop_;
+  Pruner* pruner_;
   bool refused_ = false;
 };
 

@@ -28,6 +28,11 @@ class RowFilter {
     return std::nullopt;
   }
 
+  // Sends `rows` of the rows in `range`, uniformly and without replacement; or none if it has none.
+  // A seed always gives the same rows. Unless a filter knows better, this lists the range twice.
+  virtual absl::Status Sample(const RankRange& range, uint64_t rows, uint64_t seed,
+                              MemoryLease& memory, TileSink& sink, const StopCheck& stop) const;
+
   // Fails unless the filter would pass this row of the space on unchanged.
   virtual absl::Status CheckRankable(absl::Span<const uint64_t> row) const = 0;
 };

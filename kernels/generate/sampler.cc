@@ -45,4 +45,10 @@ BigInt Sampler::Next() {
   return std::exchange(moved_.try_emplace(position, position).first->second, std::move(displaced));
 }
 
+std::vector<BigInt> Sampler::Next(uint64_t draws) {
+  std::vector<BigInt> ranks(draws);
+  for (BigInt& rank : ranks) rank = Next();
+  return ranks;
+}
+
 }  // namespace crossjoin

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <random>
 #include <string>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
@@ -27,13 +28,15 @@ class Sampler {
 
   // Requires that a rank is left.
   BigInt Next();
+  std::vector<BigInt> Next(uint64_t draws);
+
+  // A uniform number below `bound`, from the same source but apart from the shuffle.
+  BigInt Below(const BigInt& bound);
 
  private:
   struct Hash {
     size_t operator()(const BigInt& value) const { return absl::HashOf(value.get_ui()); }
   };
-
-  BigInt Below(const BigInt& bound);
 
   RankRange rest_;
   std::mt19937_64 random_;

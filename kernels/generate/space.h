@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -22,7 +23,7 @@
 namespace crossjoin {
 
 class Census;
-class Generator;
+class FamilyRows;
 
 class Space {
  public:
@@ -32,26 +33,30 @@ class Space {
     RankRange ranks;
   };
 
-  // Fails, saying why, if the spec is inconsistent or past a limit in space_limits.h.
+  // Fails, saying why, if the spec is inconsistent or past a limit of its family.
   static absl::StatusOr<Space> Create(SpaceSpec spec);
 
   // About the most that Create allocates for this spec.
   static uint64_t MemoryBytes(const SpaceSpec& spec);
 
-  // As simplified; see CheckAndSimplify.
-  const SpaceSpec& spec() const { return spec_; }
+  // In its simplest form: sizes with no rows go, and a multiset whose limits do not bind is plain.
+  const SpaceSpec& spec() const;
 
   // Of a space of combinations.
-  const Census& census() const { return *census_; }
+  const Census& census() const;
 
-  const BigInt& count() const { return count_; }
-  RankRange all() const { return {0, count_}; }
+  const BigInt& count() const;
+  RankRange all() const { return {0, count()}; }
 
-  // The sizes that have rows, ascending.
-  const std::vector<Layer>& layers() const { return layers_; }
+  // The shapes that have rows, narrowest first.
+  const std::vector<Layer>& layers() const;
+
+  // Whether the shapes take turns, as in some cross-joins. The ranks of a layer then say only how
+  // many rows it has.
+  bool interleaved() const;
 
   // The shape that rows of size k have, whether or not there are any.
-  RowShape ShapeOf(uint32_t k) const { return {k, k * slot_cells_, cell_bytes_}; }
+  RowShape ShapeOf(uint32_t k) const;
 
   // Sends the rows of `range` to `sink` as tiles. Returns kCancelled if the sink refuses one or
   // `stop` interrupts the seek.
@@ -66,19 +71,12 @@ class Space {
   // Fails unless the range lies within the space, and its rows can be listed.
   absl::Status Check(const RankRange& range) const;
 
+  // For the library's filters, which walk a family in their own way.
+  explicit Space(std::shared_ptr<const FamilyRows> family) : family_(std::move(family)) {}
+  const FamilyRows& family() const { return *family_; }
+
  private:
-  Space() = default;
-
-  absl::Status CountLayers();
-  std::unique_ptr<Generator> GeneratorOf(uint32_t k) const;
-
-  SpaceSpec spec_;
-  std::shared_ptr<const Census> census_;
-  BigInt items_;  // that a row draws from: n, or the inner objects
-  uint32_t slot_cells_ = 1;
-  uint32_t cell_bytes_ = 1;
-  std::vector<Layer> layers_;
-  BigInt count_;
+  std::shared_ptr<const FamilyRows> family_;
 };
 
 }  // namespace crossjoin

@@ -2,11 +2,21 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace crossjoin {
 
-enum class Family : uint8_t { kCombinations, kPermutations, kProduct };
+enum class Family : uint8_t {
+  kCombinations,
+  kPermutations,
+  kProduct,
+  kDerangements,   // permutations in which no item i stands at position i
+  kPartitions,     // k positive parts, largest first, that add up to n
+  kCompositions,   // the same in any order
+  kSetPartitions,  // into k blocks; a row has each item's block, numbered by first item
+  kCrossJoin,      // a row of each factor in turn
+};
 
 enum class Order : uint8_t {
   kLex,
@@ -14,6 +24,7 @@ enum class Order : uint8_t {
   kRevolvingDoor,  // combinations only
   kSplit,          // the paper's divide-and-conquer order
   kStaged,         // nested spaces only: the paper's sequential nested generator
+  kTrotterJohnson,  // permutations of all the items: each row swaps two neighbours
 };
 
 // Makes a space nested: its rows draw inner objects, which in turn draw from the n items.
@@ -22,6 +33,16 @@ struct Nesting {
   Family family = Family::kCombinations;
   bool as_numbers = false;  // a cell holds an object's number, see InnerObjects
 };
+
+// Of partitions and compositions.
+struct Parts {
+  bool distinct = false;  // partitions only
+  bool weak = false;      // compositions only: a part may be 0
+  std::optional<uint64_t> most{};
+};
+
+// As max_k: every size that has rows.
+inline constexpr uint32_t kEverySize = UINT32_MAX;
 
 struct SpaceSpec {
   Family family = Family::kCombinations;
@@ -33,6 +54,9 @@ struct SpaceSpec {
   std::vector<uint32_t> copies{};   // a multiset: how often each of the n items may be drawn
   std::vector<uint64_t> lengths{};  // a product: the length of each list; n and k are not used
   Nesting nesting{};
+  Parts parts{};
+  std::vector<uint32_t> block_sizes{};  // set partitions: instead of k, in any order
+  std::vector<SpaceSpec> factors{};     // a cross-join; the last varies fastest
 };
 
 }  // namespace crossjoin

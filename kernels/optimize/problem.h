@@ -94,6 +94,11 @@ class Problem {
   // A strict total order. The default gives ties to the lexicographically smaller choice.
   virtual bool Prefers(const Incumbent& a, const Incumbent& b) const { return a < b; }
 
+  // Takes in what a shard has found. A problem that keeps several solutions merges them.
+  virtual void Absorb(Incumbent found, Incumbent& best) const {
+    if (Prefers(found, best)) best = std::move(found);
+  }
+
   // Whether a subtree with this bound may be dropped.
   virtual bool Closes(double bound, const Incumbent& best) const { return bound >= best.cost; }
 

@@ -85,7 +85,7 @@ void Search::MergePart(std::string answer) {
 }
 
 void Search::Merge(ShardResult result) {
-  if (problem_.Prefers(result.best, best_)) best_ = std::move(result.best);
+  problem_.Absorb(std::move(result.best), best_);
   if (issued_ == 0) {
     MergePart(std::move(result.answer));
     result.open.clear();

@@ -10,7 +10,7 @@
 namespace crossjoin {
 
 // Null for a plain space.
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeFilter(const v1::Space& message,
+absl::StatusOr<std::shared_ptr<const RowFilter>> MakeFilter(const v1::Space& message,
                                                       MemoryLease& memory);
 
 }  // namespace crossjoin

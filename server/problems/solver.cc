@@ -12,6 +12,8 @@ absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& r
       return MakeSolver(message.knapsack(), resources);
     case v1::Problem::kClassification:
       return MakeSolver(message.classification(), resources);
+    case v1::Problem::kBestRows:
+      return MakeSolver(message.best_rows(), resources);
     default:
       return Invalid("the request names no problem");
   }

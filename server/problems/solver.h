@@ -41,6 +41,7 @@ struct Solver {
 absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& resources);
 
 absl::StatusOr<Solver> MakeSolver(const v1::KMedoids& message, const Resources& resources);
+absl::StatusOr<Solver> MakeSolver(const v1::BestRows& message, const Resources& resources);
 absl::StatusOr<Solver> MakeSolver(const v1::Knapsack& message, const Resources& resources);
 absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resources& resources);
 

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/time/clock.h"
 #include "kernels/generate/sampler.h"
+#include "kernels/generate/tiles/row_counter.h"
 #include "kernels/status_macros.h"
 #include "server/streams/sharded_cut.h"
 #include "server/tasks/job.h"
@@ -18,19 +19,14 @@ constexpr uint64_t kLocalRanks = 1 << 12;
 
 constexpr uint64_t kWindowBytesPerTask = 6 << 20;
 
-class RowCounter final : public TileSink {
- public:
-  bool Take(const Tile& tile) override {
-    rows += tile.rows;
-    return true;
-  }
-
-  BigInt rows;
-};
-
-absl::Status CutSample(const Space& space, const RankRange& range,
-                       const v1::EnumerateRequest& request, TileSink& sink,
+// A filter sends the rows that the request skips too.
+absl::Status CutSample(const Listing& listing, const RankRange& range,
+                       const v1::EnumerateRequest& request, MemoryLease& memory, TileSink& sink,
                        const StopCheck& cancelled) {
+  if (listing.filter != nullptr) {
+    return listing.filter->Sample(range, request.sample().rows(), request.sample().seed(), memory, sink, cancelled);
+  }
+  const Space& space = listing.space;
   Sampler sampler(range, request.sample().seed());
   for (uint64_t drawn = 0; drawn < request.sample().rows(); ++drawn) {
     const BigInt rank = sampler.Next();
@@ -101,15 +97,16 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
   const bool filtered = listing.filter != nullptr;
   const bool sampled = request.has_sample();
   if (sampled) {
-    if (filtered) return Invalid("a filtered space cannot be sampled");
-    CJ_RETURN_IF_ERROR(Sampler::Check(range, request.sample().rows()));
+    // A filter may leave no row at all, which is no error.
+    const RankRange most{0, std::max<BigInt>(range.size(), request.sample().rows())};
+    CJ_RETURN_IF_ERROR(Sampler::Check(filtered ? most : range, request.sample().rows()));
     CJ_RETURN_IF_ERROR(
         ticket->memory.Require("the sample", Sampler::MemoryBytes(range, request.sample().rows())));
   }
 
   StreamCutter::Settings settings{.start = {range.begin, request.skip()},
                                   .dense = !filtered && !sampled,
-                                  .drop_skipped = false,
+                                  .drop_skipped = filtered && sampled,
                                   .expanded_bytes = BlockWriter::ExpandedBytes(request.factored())};
   if (request.has_limit()) settings.limit = request.limit();
   if (settings.dense) {
@@ -120,7 +117,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
   if (range.size() == 0 || settings.limit == 0) return absl::OkStatus();
 
   const bool sharded =
-      filtered || (runtime.coordinates() && !sampled && range.size() > kLocalRanks);
+      !sampled && (filtered || (runtime.coordinates() && range.size() > kLocalRanks));
   const RowShape widest = listing.space.layers().back().shape;
   WalkMemory walk(runtime, range, widest, sharded);
   CJ_RETURN_IF_ERROR(ticket->memory.Require(
@@ -145,7 +142,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
         return cutter.Flush() && writer.Flush();
       });
   const absl::Status status =
-      sampled   ? CutSample(listing.space, range, request, cutter, cancelled)
+      sampled   ? CutSample(listing, range, request, ticket->memory, cutter, cancelled)
       : sharded ? CutInShards(runtime, *job, settings.start, range.end, cutter, cancelled)
                 : listing.Cut(range, cutter, cancelled);
   if (!status.ok() && !cutter.limit_reached()) return status;
@@ -154,7 +151,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
 }
 
 absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
-                                 const StopCheck& cancelled) {
+                                 const StopCheck& cancelled, const std::function<void(double)>& progress) {
   CJ_ASSIGN_OR_RETURN(const SpaceJob admitted, SpaceJob::Admit(runtime, space, cancelled));
   const std::unique_ptr<Job>& job = admitted.job;
   MemoryLease& memory = admitted.ticket->memory;
@@ -167,9 +164,12 @@ absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
   const RankRange all = listing.space.all();
   CJ_RETURN_IF_ERROR(memory.Require(
       "counting", WalkMemory(runtime, all, listing.space.layers().back().shape, true).most()));
-  RowCounter counter;
+  RowCounter counter([&](const BigInt& rank) {
+    if (progress != nullptr) progress(mpq_class(rank, all.end).get_d());
+    return true;
+  });
   CJ_RETURN_IF_ERROR(CutInShards(runtime, *job, {}, all.end, counter, cancelled));
-  return counter.rows;
+  return counter.rows();
 }
 
 absl::Status DescribeSpace(Runtime& runtime, const v1::Space& space, const StopCheck& cancelled,

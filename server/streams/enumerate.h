@@ -18,8 +18,9 @@ struct StreamCall {
 absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
                        const StreamCall& call);
 
+// If it has to list the rows, `progress` hears how much of the space it has passed.
 absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
-                                 const StopCheck& cancelled);
+                                 const StopCheck& cancelled, const std::function<void(double)>& progress = nullptr);
 
 absl::Status DescribeSpace(Runtime& runtime, const v1::Space& space, const StopCheck& cancelled,
                            v1::DescribeResponse& response);

@@ -39,6 +39,7 @@ void Listing::Describe(v1::DescribeResponse& response) const {
   };
   response.set_ranks(space.count().get_str());
   response.set_filtered(filter != nullptr);
+  response.set_interleaved(space.interleaved());
   WriteShape(shape_for(space.ShapeOf(space.spec().min_k)), *response.mutable_shape());
   for (const auto& [shape, ranks] : space.layers()) {
     v1::Layer& layer = *response.add_layers();

@@ -6,6 +6,7 @@ function(crossjoin_benchmark name)
 endfunction()
 
 crossjoin_benchmark(generate crossjoin::kernels PkgConfig::gsl)
+crossjoin_benchmark(filters crossjoin::kernels)
 crossjoin_benchmark(wire crossjoin::client)
 crossjoin_benchmark(exhaustive crossjoin::kernels)
 crossjoin_benchmark(gpu crossjoin::cuda)

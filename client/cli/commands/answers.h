@@ -11,6 +11,14 @@ absl::Status PrintClustering(const v1::Legend& legend, const v1::Result& result,
 absl::Status PrintPacking(const v1::Legend& legend, const v1::Result& result, bool json);
 absl::Status PrintModel(const v1::Legend& legend, const v1::Result& result, bool json);
 
+struct RankingOutput {
+  std::string format;  // text, csv, jsonl or json
+  std::string path{};
+};
+absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result, const RankingOutput& output);
+
+inline constexpr char kNoRowQualifies[] = "no row meets the constraints";
+
 // Where a legend says nothing, things are numbered in order.
 inline uint64_t NumberIn(const google::protobuf::RepeatedField<uint64_t>& numbers, int at) {
   return at < numbers.size() ? numbers[at] : at;

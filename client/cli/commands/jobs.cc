@@ -112,6 +112,7 @@ class ManageJobs final : public Command {
     const std::string& kind = whole.job().kind();
     if (kind == "kmedoids") return PrintClustering(whole.legend(), result, json_);
     if (kind == "knapsack") return PrintPacking(whole.legend(), result, json_);
+    if (kind == "best_rows") return PrintRanking(whole.legend(), result, {json_ ? "json" : "text"});
     if (kind == "classification") return PrintModel(whole.legend(), result, json_);
     return absl::UnimplementedError("this version cannot print the result of a job of the kind " +
                                     Quoted(kind));

@@ -18,11 +18,12 @@ RowFormat::RowFormat(const Layout& layout)
     : binary_(layout.format == "binary" || layout.format == "npy"),
       json_(layout.format == "jsonl"),
       nested_(layout.nested),
+      blocks_(layout.blocks && layout.format != "csv"),
       pads_(layout.format == "csv"),
       between_slots_(layout.format != "text" ? ","
                      : layout.joined         ? ""
                                              : " "),
-      words_(layout.lists) {
+      words_(layout.blocks && !blocks_ ? std::vector<Items>() : layout.lists) {
   for (Items& words : words_) {
     for (std::string& word : words) {
       word = json_ ? AsJsonString(word) : pads_ ? AsCsvField(word) : AsWord(word);
@@ -98,6 +99,30 @@ char* RowFormat::RenderRow(const RowBlock& block, size_t row, char* out) const {
   return out;
 }
 
+char* RowFormat::RenderBlocks(const RowBlock& block, size_t row, char* out) {
+  members_.clear();
+  for (uint32_t item = 0; item < block.shape.columns; ++item) members_.emplace_back(block.cell(row, item), item);
+  std::sort(members_.begin(), members_.end());
+  if (json_) out = Append("[[", out);
+  for (size_t at = 0; at < members_.size(); ++at) {
+    if (at > 0) out = Append(members_[at].first == members_[at - 1].first ? "," : json_ ? "],[" : " ", out);
+    out = RenderCell(members_[at].second, 0, out);
+  }
+  return Append(json_ ? "]]\n" : "\n", out);
+}
+
+void RowFormat::AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end, std::string& text) const {
+  const size_t start = text.size();
+  text.resize(start + (end - first) * (longest_word_ + 3));
+  char* out = &text[start];
+  for (size_t column = first; column < end; ++column) {
+    if (json_ && column == 0) *out++ = '[';
+    out = RenderCell(LoadCell(row + column * shape.cell_bytes, shape.cell_bytes), column, out);
+    out = Append(column + 1 < shape.columns ? between_slots_ : json_ ? "]\n" : "\n", out);
+  }
+  text.resize(out - text.data());
+}
+
 absl::string_view RowFormat::Render(RowBlock& block) {
   constexpr size_t kBufferBytes = 1 << 20;
   RowBlock part = block;
@@ -107,8 +132,8 @@ absl::string_view RowFormat::Render(RowBlock& block) {
   block.cells += part.bytes();
   if (binary_) return {reinterpret_cast<const char*>(part.cells), part.bytes()};
 
-  const bool tabulated = !nested_ && part.shape.columns > 0 && part.shape.cell_bytes <= 2;
-  if (buffer_.empty() && !nested_ && part.shape.cell_bytes <= 2) {
+  const bool tabulated = is_cellwise() && part.shape.columns > 0 && part.shape.cell_bytes <= 2;
+  if (buffer_.empty() && is_cellwise() && part.shape.cell_bytes <= 2) {
     PrepareShortWords(part.shape.cell_bytes);
   }
   buffer_.resize(std::max(buffer_.size(), part.rows * most_row_bytes));
@@ -117,7 +142,7 @@ absl::string_view RowFormat::Render(RowBlock& block) {
     end = part.shape.cell_bytes == 1 ? RenderShort<uint8_t>(part, end)
                                      : RenderShort<uint16_t>(part, end);
   } else {
-    for (size_t row = 0; row < part.rows; ++row) end = RenderRow(part, row, end);
+    for (size_t row = 0; row < part.rows; ++row) end = blocks_ ? RenderBlocks(part, row, end) : RenderRow(part, row, end);
   }
   return {buffer_.data(), static_cast<size_t>(end - buffer_.data())};
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/string_view.h"
@@ -18,6 +19,7 @@ class RowFormat {
     std::vector<Items> lists;  // none for indices, one for all cells, or one for each
     bool nested = false;       // a row is a list of objects
     bool joined = false;       // as text, cells stand together with no space
+    bool blocks = false;  // a cell is its item's block; text and JSON show the blocks of the one list
   };
 
   explicit RowFormat(const Layout& layout);
@@ -31,6 +33,12 @@ class RowFormat {
   // rows as fill a buffer; `block` is left with the rest.
   absl::string_view Render(RowBlock& block);
 
+  // Whether a row's text is that of its cells in turn, so that it can be made in parts.
+  bool is_cellwise() const { return !binary_ && !nested_ && !blocks_; }
+
+  // Appends the text of cells [first, end) of a row, with whatever ends or starts the row there.
+  void AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end, std::string& text) const;
+
   static std::string NpyHeader(const BigInt& rows, RowShape shape);
 
  private:
@@ -40,12 +48,14 @@ class RowFormat {
   template <typename Cell>
   char* RenderShort(const RowBlock& block, char* out) const;
   char* RenderRow(const RowBlock& block, size_t row, char* out) const;
+  char* RenderBlocks(const RowBlock& block, size_t row, char* out);
   char* RenderCell(uint64_t value, size_t column, char* out) const;
   void PrepareShortWords(uint32_t cell_bytes);
 
   bool binary_;
   bool json_;
   bool nested_;
+  bool blocks_;
   bool pads_;  // a short object leaves empty fields, so that columns line up
   absl::string_view between_slots_;
   std::vector<Items> words_;  // quoted
@@ -53,6 +63,7 @@ class RowFormat {
   size_t longest_word_ = 20;
   std::vector<ShortWord> short_words_;  // with their separators; empty if some word is too long
   std::vector<char> buffer_;
+  std::vector<std::pair<uint64_t, uint32_t>> members_;  // of the blocks of a row
 };
 
 }  // namespace crossjoin::cli

@@ -3,12 +3,14 @@
 #include <unistd.h>
 
 #include <fstream>
+#include <tuple>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/progress_line.h"
+#include "client/cli/output/tile_text.h"
 #include "wire/digest.h"
 
 namespace crossjoin::cli {
@@ -62,9 +64,27 @@ absl::Status CheckRoom(const RowJob& job, const RowFormat& format, const OutputF
                  RoughBytes(static_cast<double>(*free)), " free; pass --limit or --shard");
 }
 
+// Formats the whole stream, unless `consume` refuses.
+void Drain(RowStream& stream, RowFormat& format, bool factored, const TileText::Consumer& consume) {
+  if (factored && format.is_cellwise()) {
+    TileText text(format, consume);
+    for (const TileBatch* tiles = nullptr; (tiles = stream.NextTiles()) != nullptr;) {
+      if (!tiles->Replay(text) || !text.Flush()) return;
+    }
+    return;
+  }
+  while (const RowBlock* block = stream.Next()) {
+    for (RowBlock rest = *block; rest.rows > 0;) {
+      const uint64_t before = rest.rows;
+      const absl::string_view text = format.Render(rest);
+      if (!consume(text, before - rest.rows)) return;
+    }
+  }
+}
+
 }  // namespace
 
-absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) {
+absl::StatusOr<uint64_t> WriteRows(const Client& client, RowJob job, const StopCheck& stop) {
   RowFormat format(job.layout);
   const bool to_terminal = job.path.empty() && isatty(STDOUT_FILENO) != 0;
   if (format.is_binary() && to_terminal) {
@@ -74,23 +94,26 @@ absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) 
   const Bookmark bookmark(job, file);
   if (!job.resume) bookmark.Remove();
   CJ_RETURN_IF_ERROR(CheckRoom(job, format, file));
-  auto [rows, bytes] = bookmark.Load(file);
+  uint64_t rows = 0;
+  uint64_t bytes = 0;
+  std::tie(rows, bytes) = bookmark.Load(file);
   file.SkipTo(bytes);
   job.request.set_skip(job.request.skip() + rows);
   if (job.request.has_limit()) job.request.set_limit(job.request.limit() - rows);
 
   RowStream stream = client.Enumerate(job.request, stop, job.plain_rows);
-  const RowBlock* block = stream.Next();
-  if (block == nullptr) CJ_RETURN_IF_ERROR(stream.status());
-  absl::Status status = bytes == 0 ? file.Write(job.header) : absl::OkStatus();
   ProgressLine progress;
-
-  for (absl::Time saved = absl::Now(); block != nullptr && status.ok(); block = stream.Next()) {
-    for (RowBlock rest = *block; rest.rows > 0 && status.ok();) {
-      status = file.Write(format.Render(rest));
-    }
-    if (!status.ok()) break;
-    rows += block->rows;
+  absl::Time saved = absl::Now();
+  absl::Status status;
+  bool started = false;
+  const auto start = [&] {
+    return std::exchange(started, true) || bytes > 0 ? absl::OkStatus() : file.Write(job.header);
+  };
+  Drain(stream, format, !job.plain_rows, [&](absl::string_view text, uint64_t more) {
+    status = start();
+    if (status.ok()) status = file.Write(text);
+    if (!status.ok()) return false;
+    rows += more;
     bytes = file.position();
     if (Interrupted()) status = absl::CancelledError("interrupted");
     if (absl::Now() - saved > kBookmarkInterval) {
@@ -101,6 +124,11 @@ absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) 
       progress.Show(stream.fraction(),
                     absl::StrCat(rows, " rows, ", RoughBytes(static_cast<double>(bytes))));
     }
+    return status.ok();
+  });
+  if (!started) {
+    CJ_RETURN_IF_ERROR(stream.status());
+    status = start();
   }
   progress.Clear();
   status.Update(stream.status());
@@ -111,7 +139,8 @@ absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop) 
     bookmark.Save(file, rows, bytes).IgnoreError();
     Tell(absl::StrCat(rows, " rows are in ", file.partial_path(), "; add --resume to go on"));
   }
-  return status;
+  if (!status.ok()) return status;
+  return rows;
 }
 
 }  // namespace crossjoin::cli

@@ -25,6 +25,7 @@ struct RowJob {
   std::vector<std::pair<RowShape, BigInt>> least_rows{};  // the output is at least this large
 };
 
-absl::Status WriteRows(const Client& client, RowJob job, const StopCheck& stop);
+// Returns the rows that the output then has.
+absl::StatusOr<uint64_t> WriteRows(const Client& client, RowJob job, const StopCheck& stop);
 
 }  // namespace crossjoin::cli

@@ -4,14 +4,18 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from crossjoin import _native
+from crossjoin._constraints import ConstrainedSpace, Ranking, best_rows
 from crossjoin._errors import CrossjoinError, InvalidRequestError, ResourceError, UnavailableError
 from crossjoin._families import (
     cells,
     combinations,
     combinations_with_sum,
+    compositions,
     nested,
+    partitions,
     permutations,
     product,
+    set_partitions,
 )
 from crossjoin._jobs import Job, Jobs, JobStatus
 from crossjoin._servers import Embedded, Remote
@@ -49,6 +53,12 @@ __all__ = [
     "TreeClassifier",
     "UnavailableError",
     "cells",
+    "ConstrainedSpace",
+    "Ranking",
+    "best_rows",
+    "compositions",
+    "partitions",
+    "set_partitions",
     "combinations",
     "combinations_with_sum",
     "kmedoids",

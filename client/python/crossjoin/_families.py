@@ -7,13 +7,13 @@ from typing import Any, SupportsIndex, TypeVar
 
 from crossjoin._numbers import Number, decimal_matrix, enum_name, from_digits, to_decimal
 from crossjoin._servers import Server, connect
-from crossjoin._spaces import FilteredSpace, Rows, Space, Spelling
+from crossjoin._spaces import BlockSpelling, FilteredSpace, Rows, Space, Spelling
 
 Items = SupportsIndex | Iterable[Any]
 Sizes = SupportsIndex | range
 _Kind = TypeVar("_Kind", bound=Rows)
 
-_ORDERS = ("lex", "colex", "revolving-door", "split", "staged")
+_ORDERS = ("lex", "colex", "revolving-door", "split", "staged", "trotter-johnson")
 
 
 def _open(kind: type[_Kind], message: dict[str, Any], spelling: Spelling, server: Server) -> _Kind:
@@ -30,11 +30,17 @@ def _listed(items: Items) -> tuple[int, list[list[Any]]]:
     return operator.index(items), []
 
 
-def _draw(n: int, k: Sizes, order: str) -> dict[str, Any]:
+def _sizes(k: Sizes | None) -> dict[str, Any]:
+    if k is None:
+        return {}
     sizes = k if isinstance(k, range) else range(k, operator.index(k) + 1)
     if not sizes or sizes.step != 1:
         raise ValueError("a range of sizes must have step 1 and not be empty")
-    return {"n": n, "k": sizes[0], "max_k": sizes[-1], "order": enum_name("order", order, _ORDERS)}
+    return {"k": sizes[0], "max_k": sizes[-1]}
+
+
+def _draw(n: int, k: Sizes, order: str) -> dict[str, Any]:
+    return {"n": n, **_sizes(k), "order": enum_name("order", order, _ORDERS)}
 
 
 def _selection(
@@ -79,10 +85,55 @@ def permutations(
     order: str = "lex",
     repeat: bool = False,
     distinct: bool = False,
+    derangements: bool = False,
     server: Server = None,
 ) -> Space:
-    """The ways to arrange k items, by default all of them, in lex or split order."""
-    return _selection("permutations", items, k, order, repeat, distinct, server)
+    """The ways to arrange k items, by default all of them, in lex, split or trotter-johnson order.
+
+    With `derangements`, no item stands at its own position.
+    """
+    family = "derangements" if derangements else "permutations"
+    return _selection(family, items, k, order, repeat, distinct, server)
+
+
+def partitions(
+    n: SupportsIndex,
+    k: Sizes | None = None,
+    *,
+    distinct: bool = False,
+    max_part: int | None = None,
+    server: Server = None,
+) -> Space:
+    """The ways to write n as k positive parts, largest first; by default, every k in turn."""
+    message = {"n": operator.index(n), **_sizes(k), "distinct": distinct, "max_part": max_part}
+    return _open(Space, {"partitions": message}, Spelling(), server)
+
+
+def compositions(
+    n: SupportsIndex,
+    k: Sizes | None = None,
+    *,
+    weak: bool = False,
+    max_part: int | None = None,
+    server: Server = None,
+) -> Space:
+    """The ways to write n as k parts in any order; by default, every k in turn. `weak` allows 0."""
+    message = {"n": operator.index(n), **_sizes(k), "weak": weak, "max_part": max_part}
+    return _open(Space, {"compositions": message}, Spelling(), server)
+
+
+def set_partitions(
+    n: Items, k: Sizes | None = None, *, sizes: Iterable[int] | None = None, server: Server = None
+) -> Space:
+    """The ways to split items into k blocks, or into blocks of given sizes; by default, every k.
+
+    For a number of items, a row has each item's block, numbered by first item. For listed items, a
+    row is the blocks themselves.
+    """
+    count, lists = _listed(n)
+    message = {"n": count, **_sizes(k), "sizes": [] if sizes is None else list(sizes)}
+    spelling = BlockSpelling(lists, reuse=False) if lists else Spelling()
+    return _open(Space, {"set_partitions": message}, spelling, server)
 
 
 def product(*lists: Items, repeat: int = 1, server: Server = None) -> Space:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from crossjoin import _native
+from crossjoin._constraints import Ranking
 from crossjoin._errors import CrossjoinError, InvalidRequestError
 from crossjoin._servers import Remote, connect
 from crossjoin._solvers import Clustering, Fields, Packing, Watcher, reporting, with_status
@@ -43,6 +44,13 @@ class JobStatus:
         )
 
 
+_READERS: dict[str, Callable[[Fields], Clustering | Packing | Ranking]] = {
+    "kmedoids": Clustering.of,
+    "knapsack": Packing.of,
+    "best_rows": Ranking.of,
+}
+
+
 def _client(server: Remote | str | None) -> _native.Jobs:
     jobs = connect(server).jobs()
     if jobs is None:
@@ -60,14 +68,14 @@ class Job:
     def status(self) -> JobStatus:
         return JobStatus.of(_client(self.server).get(self.id))
 
-    def result(self, progress: Watcher = False) -> Clustering | Packing:
+    def result(self, progress: Watcher = False) -> Clustering | Packing | Ranking:
         """Waits for what the solver would have returned. Ctrl-C leaves the job running."""
         with reporting(progress) as report:
             whole = _client(self.server).wait(self.id, report)
         kind = whole["job"]["kind"]
-        if kind not in ("kmedoids", "knapsack"):
+        if kind not in _READERS:
             raise CrossjoinError(f"fetch the result of a {kind} job with `crossjoin jobs wait`")
-        return (Clustering if kind == "kmedoids" else Packing).of(with_status(whole["result"]))
+        return _READERS[kind](with_status(whole["result"]))
 
     def cancel(self) -> JobStatus:
         """Ends the job, which keeps its best so far."""
@@ -94,14 +102,14 @@ class Jobs:
 
     def submit(
         self,
-        solver: Callable[..., Clustering | Packing],
+        solver: Callable[..., Clustering | Packing | Ranking],
         /,
         *args: Any,
         name: str = "",
         request_id: str = "",
         **kwargs: Any,
     ) -> Job:
-        """Leaves `solver(*args, **kwargs)` with the server; it is `kmedoids` or `knapsack`.
+        """Leaves `solver(*args, **kwargs)` with the server; `kmedoids`, `knapsack` or `best_rows`.
 
         Submitting the same problem with the same `request_id` again gives the same job.
         """
@@ -110,7 +118,7 @@ class Jobs:
         except _Request as caught:
             request = {"solve": caught.args[0], "name": name, "request_id": request_id}
         else:
-            raise TypeError("the solver must be crossjoin.kmedoids or crossjoin.knapsack")
+            raise TypeError("the solver must be crossjoin.kmedoids, knapsack or best_rows")
         job = _client(self.server).submit(request)
         if not job["durable"]:
             warnings.warn("the server has no --state-dir, so the job ends with it", stacklevel=2)

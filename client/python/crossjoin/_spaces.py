@@ -6,7 +6,7 @@ import operator
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, SupportsIndex, TypeVar, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 from crossjoin import _native
 from crossjoin._numbers import from_digits, to_digits
 from crossjoin._servers import Server, connect
+
+if TYPE_CHECKING:
+    from crossjoin._constraints import ConstrainedSpace, Quotas, Sums
 
 Row = tuple[Any, ...]
 Block = NDArray[np.unsignedinteger[Any]]
@@ -69,6 +72,25 @@ class Spelling:
         return found
 
 
+class BlockSpelling(Spelling):
+    """Of a set partition: a row is its blocks, each a tuple of the items of the one list."""
+
+    def rows(self, block: Block) -> Iterable[Row]:
+        for cells in block.tolist():
+            blocks: list[list[Any]] = [[] for _ in range(max(cells, default=-1) + 1)]
+            for item, number in zip(self.lists[0], cells, strict=True):
+                blocks[number].append(item)
+            yield tuple(map(tuple, blocks))
+
+    def cells(self, row: Iterable[Any]) -> list[int]:
+        members = [(item, number) for number, block in enumerate(row) for item in block]
+        if len(members) != len(self.lists[0]):
+            raise ValueError("not a row: the blocks must hold every item once")
+        by_item = sorted(zip(self._indices(item for item, _ in members), members, strict=True))
+        numbers: dict[int, int] = {}
+        return [numbers.setdefault(number, len(numbers)) for _, (_, number) in by_item]
+
+
 def _length(ranks: range) -> int:
     """Unlike len, at any size."""
     return (ranks[-1] - ranks[0]) // ranks.step + 1 if ranks else 0
@@ -109,6 +131,45 @@ class Rows:
             self, _ranks=self._ranks[length * index // parts : length * (index + 1) // parts]
         )
 
+    def sample(self, rows: int, seed: int | None = None) -> list[Row]:
+        """Uniform rows without replacement. A seed gives the rows that the CLI's --seed does."""
+        if self._ranks.step != 1:
+            raise ValueError("a slice with a step cannot be sampled")
+        return self._sample(rows, random.getrandbits(64) if seed is None else seed)
+
+    def _sample(self, rows: int, seed: int) -> list[Row]:
+        blocks = self._stream({**self._request(), "sample": {"rows": rows, "seed": seed}})
+        return [row for block in blocks for row in self._spelling.rows(block)]
+
+    def _is_whole(self) -> bool:
+        return self._ranks == range(from_digits(connect(self._server).describe(self._message)["ranks"]))
+
+    def where(
+        self,
+        table: Any = None,
+        *,
+        sums: "Sums | None" = None,
+        quotas: "Quotas | None" = None,
+        conflicts: Iterable[tuple[Any, Any]] = (),
+    ) -> "ConstrainedSpace":
+        """The rows of combinations, permutations or a product that meet constraints.
+
+        `table` has a row for each item: a DataFrame, or a mapping from names to columns. A product
+        takes a list of tables. `sums` maps a column to the range of its total. `quotas` maps
+        (column, value) to the range of how many items have it, or a column to one for every value.
+        A range is (least, most), both included and either None, or one number. `conflicts` are
+        pairs of items that never appear together.
+        """
+        from crossjoin._constraints import constrain
+
+        return constrain(self, table, sums or {}, quotas or {}, conflicts)
+
+    def __mul__(self, other: "Rows") -> "Rows":
+        """The cross-join: each row of this space followed by each row of the other."""
+        from crossjoin._joins import cross_join
+
+        return cross_join(self, other) if isinstance(other, Rows) else NotImplemented
+
     def __iter__(self) -> Iterator[Row]:
         return itertools.chain.from_iterable(map(self._spelling.rows, self.blocks(1 << 14)))
 
@@ -122,9 +183,8 @@ class FilteredSpace(Rows):
     @property
     def count(self) -> int:
         """The number of rows. This may have to list them."""
-        connection = connect(self._server)
-        if _length(self._ranks) == from_digits(connection.describe(self._message)["ranks"]):
-            return from_digits(connection.count(self._message))
+        if self._is_whole():
+            return from_digits(connect(self._server).count(self._message))
         return sum(map(len, self.blocks()))
 
 
@@ -158,6 +218,13 @@ class Space(Rows):
         (row,) = dataclasses.replace(self, _ranks=range(rank, rank + 1))
         return row
 
+    @overload
+    def __mul__(self, other: "Space") -> "Space": ...
+    @overload
+    def __mul__(self, other: Rows) -> Rows: ...
+    def __mul__(self, other: Rows) -> Rows:
+        return super().__mul__(other)
+
     def __reversed__(self) -> Iterator[Row]:
         return iter(self[::-1])
 
@@ -174,17 +241,6 @@ class Space(Rows):
         if rank not in self._ranks:
             raise ValueError("the row is outside this slice")
         return self._ranks.index(rank)
-
-    def sample(self, rows: int, seed: int | None = None) -> list[Row]:
-        """Uniform rows without replacement. A seed gives the rows that the CLI's --seed does."""
-        if self._ranks.step != 1:
-            raise ValueError("a slice with a step cannot be sampled")
-        sample = {"rows": rows, "seed": random.getrandbits(64) if seed is None else seed}
-        return [
-            row
-            for block in self._stream({**self._request(), "sample": sample})
-            for row in self._spelling.rows(block)
-        ]
 
     def blocks(self, block_bytes: int = BLOCK_BYTES) -> Iterator[Block]:
         return (

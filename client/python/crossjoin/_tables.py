@@ -37,7 +37,7 @@ def _columns(table: Any) -> list[NDArray[Any]]:
     return list(rows.T)
 
 
-def _is_missing(value: object) -> bool:
+def is_missing(value: object) -> bool:
     if isinstance(value, float | np.floating):
         return math.isnan(value)
     return value is None or type(value).__name__ in ("NAType", "NaTType")
@@ -47,7 +47,7 @@ def _holds_text(column: NDArray[Any]) -> bool:
     if column.dtype != object:
         return column.dtype.kind in "SU"
     return not all(
-        isinstance(each, numbers.Number | np.bool_) or _is_missing(each) for each in column
+        isinstance(each, numbers.Number | np.bool_) or is_missing(each) for each in column
     )
 
 
@@ -55,7 +55,7 @@ def _as_numbers(column: NDArray[Any]) -> NDArray[np.float64]:
     if column.dtype.kind in "mM":
         return np.where(np.isnat(column), math.nan, column.astype(np.int64))
     if column.dtype == object:
-        return np.array([math.nan if _is_missing(each) else each for each in column], dtype=float)
+        return np.array([math.nan if is_missing(each) else each for each in column], dtype=float)
     return column.astype(float)
 
 
@@ -111,14 +111,14 @@ class Coding:
         columns = self._checked(table)
         for at, codes in self.categories.items():
             for value in columns[at].tolist():
-                if value not in codes and not _is_missing(value):
+                if value not in codes and not is_missing(value):
                     codes[value] = len(codes)
         return self.apply(table)
 
     def apply(self, table: Any) -> NDArray[np.float64]:
         """A missing value is NaN, and an unknown category is -1."""
         coded = [
-            [math.nan if _is_missing(each) else codes.get(each, -1) for each in column.tolist()]
+            [math.nan if is_missing(each) else codes.get(each, -1) for each in column.tolist()]
             if (codes := self.categories.get(at)) is not None
             else _as_numbers(column)
             for at, column in enumerate(self._checked(table))
@@ -132,7 +132,7 @@ class Coding:
             if at not in self.categories:
                 inputs.append(_as_numbers(column))
                 continue
-            texts = np.array(["" if _is_missing(each) else str(each) for each in column])
+            texts = np.array(["" if is_missing(each) else str(each) for each in column])
             if learn:
                 names = np.unique(texts).tolist()
                 self.categories[at] = {name: code for code, name in enumerate(names)}

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "kernels/generate/literal_rows.h"
+#include "kernels/generate/tiles/literal_rows.h"
 #include "kernels/geometry/arrangement.h"
 #include "kernels/row_error.h"
 

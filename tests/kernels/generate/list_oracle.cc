@@ -141,22 +141,22 @@ Graded ListNested(const SpaceSpec& spec) {
   return graded;
 }
 
-Rows ListProduct(const SpaceSpec& spec) {
-  Rows rows = {{}};
+Rows ListFactors(const SpaceSpec& spec) {
+  std::vector<Rows> factors;
+  for (const SpaceSpec& factor : spec.factors) factors.push_back(List(factor));
   for (const uint64_t length : spec.lengths) {
-    Rows longer;
-    for (const Row& row : rows) {
-      for (uint64_t x = 0; x < length; ++x) longer.push_back(Concat(row, {x}));
-    }
-    rows = longer;
+    Rows& items = factors.emplace_back();
+    for (uint64_t x = 0; x < length; ++x) items.push_back({x});
   }
-  return rows;
+  return ListCrossJoin(factors);
 }
 
 }  // namespace
 
 Rows List(const SpaceSpec& spec) {
-  if (spec.family == Family::kProduct) return ListProduct(spec);
+  if (spec.family == Family::kProduct || spec.family == Family::kCrossJoin) return ListFactors(spec);
+  if (spec.family > Family::kProduct) return ListByDefinition(spec);
+  if (spec.order == Order::kTrotterJohnson) return ListPlainChanges(spec.n);
   const Drawing drawing{
       spec.max_k, JoinOf(spec.family), [&](uint64_t x) -> size_t {
         return spec.repeat ? spec.max_k : spec.copies.empty() ? 1 : spec.copies[x];

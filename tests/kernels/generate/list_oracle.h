@@ -14,4 +14,9 @@ using Rows = std::vector<Row>;
 // Every row of the space, in order, laid out as the kernels lay it out.
 Rows List(const SpaceSpec& spec);
 
+// Parts of that, in family_oracle.cc.
+Rows ListPlainChanges(uint64_t n);
+Rows ListCrossJoin(const std::vector<Rows>& factors);
+Rows ListByDefinition(const SpaceSpec& spec);
+
 }  // namespace crossjoin::oracle

@@ -101,4 +101,24 @@ absl::StatusOr<std::vector<uint64_t>> ParseRow(const std::string& text,
   return row;
 }
 
+absl::StatusOr<std::vector<uint64_t>> ParseBlocks(const std::string& text, const Items& items) {
+  const std::vector<Items> blocks = SplitRow(text, true);
+  const uint64_t none = blocks.size();
+  std::vector<uint64_t> row(items.size(), none);
+  for (size_t block = 0; block < blocks.size(); ++block) {
+    for (const std::string& word : blocks[block]) {
+      size_t item = 0;
+      while (item < items.size() && (items[item] != word || row[item] != none)) ++item;
+      if (item == items.size()) return Invalid("--rank-of: ", Quoted(word), " is not an item, or is there too often");
+      row[item] = block;
+    }
+  }
+  absl::flat_hash_map<uint64_t, uint64_t> numbers;  // by first item
+  for (size_t item = 0; item < items.size(); ++item) {
+    if (row[item] == none) return Invalid("--rank-of: ", Quoted(items[item]), " is in no block");
+    row[item] = numbers.try_emplace(row[item], numbers.size()).first->second;
+  }
+  return row;
+}
+
 }  // namespace crossjoin::cli

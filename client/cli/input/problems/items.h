@@ -26,4 +26,8 @@ absl::StatusOr<std::vector<uint64_t>> ParseRow(const std::string& text,
                                                const std::vector<Items>& lists, size_t object_cells,
                                                bool reuse);
 
+// A set partition as the user types it: blocks split by spaces, and their items by commas. Gives
+// each item's block.
+absl::StatusOr<std::vector<uint64_t>> ParseBlocks(const std::string& text, const Items& items);
+
 }  // namespace crossjoin::cli

@@ -1,0 +1,197 @@
+#include "client/cli/commands/spaces/listing.h"
+
+#include <algorithm>
+#include <random>
+#include <utility>
+
+#include "absl/strings/str_split.h"
+#include "client/cli/interrupt.h"
+#include "client/cli/output/output_file.h"
+#include "client/cli/output/progress_line.h"
+#include "client/cli/output/row_writer.h"
+#include "client/cli/session.h"
+
+namespace crossjoin::cli {
+
+FlagGroup ListingFlags::Ranges() {
+  return {"Which rows",
+          {{"--count", &count_, "Print only the number of rows"},
+           {"--from", &from_, "The first rank, from 0"},
+           {"--limit", &limit_, "At most this many rows"},
+           {"--shard", &shard_, "I/S: part I, from 0, of S near-equal parts"},
+           {"--rank-of", &rank_of_, "Print the rank of this row, such as 3,7,9"},
+           {"--sample", &sample_, "This many uniform rows, without replacement"},
+           {"--seed", &seed_, "Makes a sample repeatable"}}};
+}
+
+FlagGroup ListingFlags::Output() {
+  return {"Output",
+          {{"--format", &format_, "Of rows", {"text", "csv", "jsonl", "binary", "npy"}},
+           {"-o,--output", &output_, "A file, which appears when it is complete"},
+           {"--resume", &resume_, "Go on with an interrupted -o FILE"},
+           {"--json", &json_, "Print a count or a rank as a JSON object"},
+           {"--encoding", &encoding_, "What crosses the wire", {"factored", "rows"}}}};
+}
+
+absl::StatusOr<RankRange> ListingFlags::Shard(const RankRange& whole) const {
+  if (!shard_.has_value()) return whole;
+  const std::pair<std::string, std::string> numbers =
+      absl::StrSplit(*shard_, absl::MaxSplits('/', 1));
+  const absl::StatusOr<BigInt> part = ParseBigInt(numbers.first, "--shard");
+  const absl::StatusOr<BigInt> parts = ParseBigInt(numbers.second, "--shard");
+  if (!part.ok() || !parts.ok() || *part >= *parts) {
+    return Invalid("--shard takes I/S with I from 0 to S - 1, such as 0/4");
+  }
+  return whole.Part(*part, *parts);
+}
+
+absl::StatusOr<ListingFlags::Plan> ListingFlags::MakePlan(
+    const v1::Space& space, const v1::DescribeResponse& description) const {
+  CJ_ASSIGN_OR_RETURN(const BigInt ranks, ParseBigInt(description.ranks(), "the server's count"));
+  CJ_ASSIGN_OR_RETURN(const BigInt from, ParseBigInt(from_.value_or("0"), "--from"));
+  if (from > 0 && from >= ranks) {
+    return Invalid("rank ", from.get_str(), " is past the end: there are ", ranks.get_str(),
+                   description.filtered() ? " ranks" : " rows");
+  }
+  Plan plan;
+  *plan.request.mutable_space() = space;
+  RankRange range{from, ranks};
+  if (limit_.has_value()) {
+    CJ_ASSIGN_OR_RETURN(const BigInt limit, ParseBigInt(*limit_, "--limit"));
+    if (description.filtered()) plan.request.set_limit(Clamp(limit, UINT64_MAX));
+    if (!description.filtered()) range.end = std::min(ranks, BigInt(from + limit));
+  }
+  if (sample_.has_value()) {
+    if (resume_ && !seed_.has_value()) return Invalid("--resume needs the --seed of the sample");
+    plan.request.mutable_sample()->set_rows(*sample_);
+    plan.request.mutable_sample()->set_seed(seed_.value_or(std::random_device()()));
+    CJ_ASSIGN_OR_RETURN(const RankRange draws, Shard({0, *sample_}));
+    plan.request.set_skip(draws.begin.get_ui());
+    plan.request.set_limit(draws.size().get_ui());
+    if (!description.filtered()) plan.rows = draws.size();
+  } else {
+    CJ_ASSIGN_OR_RETURN(range, Shard(range));
+    if (!description.filtered()) plan.rows = range.size();
+  }
+  plan.request.set_begin(range.begin.get_str());
+  plan.request.set_end(range.end.get_str());
+
+  RankRange layer_ranks;
+  for (const v1::Layer& layer : description.layers()) {
+    CJ_ASSIGN_OR_RETURN(const BigInt size, ParseBigInt(layer.ranks(), "the server's count"));
+    CJ_ASSIGN_OR_RETURN(const RowShape shape, ReadShape(layer.shape()));
+    layer_ranks = {layer_ranks.end, layer_ranks.end + size};
+    const BigInt overlap =
+        std::min(range.end, layer_ranks.end) - std::max(range.begin, layer_ranks.begin);
+    if (overlap > 0) plan.layers.emplace_back(shape, overlap);
+  }
+  return plan;
+}
+
+// Counting by listing shows progress, and gives the rows so far if it is stopped.
+absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan& plan,
+                                               bool by_listing, const StopCheck& stop) const {
+  if (plan.rows.has_value()) return *plan.rows;
+  ProgressLine progress;
+  if (!from_ && !limit_ && !shard_ && !sample_ && !by_listing) {
+    return client.Count(plan.request.space(), stop, [&](double fraction) {
+      if (progress.due()) progress.Show(fraction, "counting");
+    });
+  }
+  BigInt rows;
+  RowStream stream = client.Enumerate(plan.request, stop);
+  while (const TileBatch* tiles = stream.NextTiles()) {
+    rows += tiles->rows;
+    if (progress.due()) progress.Show(stream.fraction(), rows.get_str() + " rows");
+  }
+  if (!by_listing || !stop()) CJ_RETURN_IF_ERROR(stream.status());
+  return rows;
+}
+
+absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number,
+                                       const char* status) const {
+  const std::string digits = number.get_str();
+  const std::string verdict = status != nullptr ? absl::StrCat(R"("status":")", status, "\",") : "";
+  if (json_) {
+    return WriteFile(output_, absl::StrCat("{", verdict, "\"", name, "\":\"", digits, "\"}\n"));
+  }
+  return WriteFile(output_,
+                   format_ == "jsonl" ? absl::StrCat("\"", digits, "\"\n") : digits + "\n");
+}
+
+absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
+                               const ListingHints& hints) const {
+  if (seed_ && !sample_) return Invalid("--seed goes with --sample");
+  if (json_ && !count_ && !rank_of_) {
+    return Invalid("--json goes with --count or --rank-of; for rows, use --format jsonl");
+  }
+  if (rank_of_ && (count_ || from_ || limit_ || shard_ || sample_)) {
+    return Invalid("--rank-of cannot go with --count, a range or a sample");
+  }
+  CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
+  CJ_ASSIGN_OR_RETURN(const v1::DescribeResponse description, client.Describe(space, Interrupted));
+  if (rank_of_.has_value()) {
+    const size_t object_cells = layout.nested ? *space.nested().d().rbegin() : 1;
+    CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> row,
+                        layout.blocks ? ParseBlocks(*rank_of_, layout.lists[0]) : ParseRow(*rank_of_, layout.lists, object_cells, hints.reuse_names));
+    CJ_ASSIGN_OR_RETURN(const BigInt rank, client.Rank(space, row, Interrupted));
+    return PrintNumber("rank", rank);
+  }
+  CJ_ASSIGN_OR_RETURN(Plan plan, MakePlan(space, description));
+  const double ranks = std::strtod(description.ranks().c_str(), nullptr);
+  const bool slow = hints.rank_seconds > 0;
+  if (slow && !limit_) TellIfHuge(ranks, ranks * hints.rank_seconds);
+  const absl::Time deadline =
+      hints.time_limit ? absl::Now() + absl::Seconds(*hints.time_limit) : absl::InfiniteFuture();
+  bool cut_short = false;
+  const StopCheck stop = [&] {
+    return cut_short = cut_short || Interrupted() || absl::Now() >= deadline;
+  };
+  if (count_ || format_ == "npy") {
+    CJ_ASSIGN_OR_RETURN(plan.rows, CountPlan(client, plan, slow && count_, stop));
+  }
+  const char* verdict = "optimal";
+  if (cut_short) verdict = Interrupted() ? "cancelled" : "time_limit";
+  absl::Status status;
+  bool none = plan.rows == 0;
+  if (count_) {
+    status = PrintNumber("count", *plan.rows, slow ? verdict : nullptr);
+  } else {
+    const absl::StatusOr<uint64_t> written = Write(client, description, plan, std::move(layout), stop);
+    status = written.status();
+    none = written.value_or(1) == 0;
+  }
+  if (none && hints.if_none != nullptr && !from_ && !shard_ && limit_ != "0" && sample_ != 0) Tell(hints.if_none);
+  if (!cut_short || !slow) return status;
+  Tell("stopped early, so there are more rows than these");
+  return absl::IsCancelled(status) ? absl::OkStatus() : status;
+}
+
+absl::StatusOr<uint64_t> ListingFlags::Write(const Client& client, const v1::DescribeResponse& description,
+                                 const Plan& plan, RowFormat::Layout layout,
+                                 const StopCheck& stop) const {
+  layout.format = format_;
+  RowJob job{.request = plan.request,
+             .plain_rows = encoding_ == "rows",
+             .layout = std::move(layout),
+             .path = output_,
+             .resume = resume_};
+  if (format_ == "npy") {
+    if (plan.layers.size() > 1) return Invalid("a .npy file holds rows of one size; give one -k");
+    if (*plan.rows > INT64_MAX) {
+      return Invalid("a .npy file cannot hold ", plan.rows->get_str(), " rows; pass --limit");
+    }
+    job.header = RowFormat::NpyHeader(*plan.rows, plan.layers.empty()
+                                                      ? RowShape{0, description.shape().columns(),
+                                                                 description.shape().cell_bytes()}
+                                                      : plan.layers[0].first);
+  }
+  if (!sample_ && !description.filtered()) {
+    job.least_rows = plan.layers;
+  } else if (plan.rows.has_value() && !plan.layers.empty()) {
+    job.least_rows = {{plan.layers[0].first, *plan.rows}};
+  }
+  return WriteRows(client, std::move(job), stop);
+}
+
+}  // namespace crossjoin::cli

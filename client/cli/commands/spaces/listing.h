@@ -1,0 +1,66 @@
+// What every command that lists a space does with it: count it, rank a row, or write a range.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "client/cli/command.h"
+#include "client/cli/output/row_format.h"
+#include "client/client.h"
+#include "kernels/generate/rank_range.h"
+
+namespace crossjoin::cli {
+
+struct ListingHints {
+  bool reuse_names = false;  // a row may hold one item twice
+  std::optional<double> time_limit{};
+  double rank_seconds = 0;  // roughly what each rank takes, where that is worth a warning
+  const char* if_none = nullptr;  // a note for when the whole space has no row
+};
+
+class ListingFlags {
+ public:
+  FlagGroup Ranges();
+  FlagGroup Output();
+
+  bool selects_rows() const { return count_ || from_ || limit_ || shard_ || rank_of_ || sample_ || seed_ || resume_; }
+  bool json() const { return json_; }
+  const std::string& format() const { return format_; }
+  const std::string& output() const { return output_; }
+
+  absl::Status Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
+                   const ListingHints& hints) const;
+
+ private:
+  // A request, and its rows in all and of each shape where those are known in advance.
+  struct Plan {
+    v1::EnumerateRequest request;
+    std::optional<BigInt> rows;
+    std::vector<std::pair<RowShape, BigInt>> layers;
+  };
+
+  absl::StatusOr<RankRange> Shard(const RankRange& whole) const;
+  absl::StatusOr<Plan> MakePlan(const v1::Space& space,
+                                const v1::DescribeResponse& description) const;
+  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan, bool by_listing,
+                                   const StopCheck& stop) const;
+  absl::Status PrintNumber(const char* name, const BigInt& number,
+                           const char* status = nullptr) const;
+  absl::StatusOr<uint64_t> Write(const Client& client, const v1::DescribeResponse& description,
+                     const Plan& plan, RowFormat::Layout layout, const StopCheck& stop) const;
+
+  bool count_ = false;
+  bool json_ = false;
+  std::optional<std::string> from_;
+  std::optional<std::string> limit_;
+  std::optional<std::string> shard_;
+  std::optional<std::string> rank_of_;
+  std::optional<uint64_t> sample_;
+  std::optional<uint64_t> seed_;
+  std::string format_ = "text";
+  std::string output_;
+  std::string encoding_ = "factored";
+  bool resume_ = false;
+};
+
+}  // namespace crossjoin::cli
