@@ -1,5 +1,6 @@
 #include "kernels/cpu/expand.h"
 
+#include <algorithm>
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
@@ -37,6 +38,9 @@ using Vector = hn::Vec<Bytes>;
 
 // A byte shuffle reaches across this many bytes.
 constexpr size_t kBlock = 16;
+
+constexpr size_t kLongestRepeat = 128;
+constexpr uint32_t kRowsWorthRepeating = 8;
 
 // kRepeat[n][i] is i % n: the shuffle that repeats a row of n bytes.
 alignas(64) constexpr auto kRepeat = [] {
@@ -122,7 +126,32 @@ void ExpandAs(const Tile& tile, uint8_t* HWY_RESTRICT out) {
     return;
   }
 
-  // A wide row is vectors before the window, one that straddles its edge, and vectors within it.
+  if (row_bytes <= kLongestRepeat && tile.rows >= kRowsWorthRepeating) {
+    // The left row repeats in memory instead, and each aligned store loads it at its own phase.
+    alignas(64) uint8_t repeated[kLongestRepeat + 6 * 64];
+    const size_t period = (2 * lanes + row_bytes - 1) / row_bytes * row_bytes;
+    for (size_t row = 0; row < period + 2 * lanes; row += row_bytes) {
+      for (size_t b = 0; b < row_bytes && row + b < period + 2 * lanes; b += lanes) {
+        hn::StoreU(
+            hn::IfThenElseZero(hn::FirstN(bytes, std::min(lanes, window - std::min(window, b))),
+                               hn::LoadU(bytes, left + b)),
+            bytes, repeated + row + b);
+      }
+    }
+    hn::StoreU(join(hn::Load(bytes, repeated), low, high, 0), bytes, out);
+    size_t at = lanes - reinterpret_cast<uintptr_t>(out) % lanes / sizeof(Cell) * sizeof(Cell);
+    for (size_t phase = at; at < total; at += 2 * lanes) {
+      const Vector first = join(hn::LoadU(bytes, repeated + phase), low, high, at);
+      const Vector second = join(hn::LoadU(bytes, repeated + phase + lanes), low, high, at + lanes);
+      hn::StoreU(first, bytes, out + at);
+      hn::StoreU(second, bytes, out + at + lanes);
+      phase += 2 * lanes;
+      phase -= phase >= period ? period : 0;
+    }
+    return;
+  }
+
+  // A wider row is vectors before the window, one that straddles its edge, and vectors within it.
   const size_t edge = (kPalettes > 0 ? window : row_bytes - 1) / lanes * lanes;
   const Vector at_edge =
       hn::IfThenElseZero(hn::FirstN(bytes, window - edge), hn::LoadU(bytes, left + edge));

@@ -22,7 +22,10 @@ class Pruner;
 class Outlet {
  public:
   Outlet(const BigInt& rows, TileSink& sink, const StopCheck& stop, Pruner* pruner = nullptr)
-      : wanted_(Clamp(rows, std::numeric_limits<uint64_t>::max())), sink_(sink), stop_(stop), pruner_(pruner) {}
+      : wanted_(Clamp(rows, std::numeric_limits<uint64_t>::max())),
+        sink_(sink),
+        stop_(stop),
+        pruner_(pruner) {}
 
   // Returns false when the walk is over.
   bool Send(Tile tile) {
@@ -44,6 +47,7 @@ class Outlet {
   // walk should not spend its time on building tables.
   uint32_t TableRows(RowShape shape, uint64_t table_bytes = 32 << 10) const {
     constexpr uint64_t kLeastReuse = 64;
+    if (pruner_ != nullptr) table_bytes /= 2;  // a sieve keeps numbers beside each table
     const uint64_t fitting = table_bytes / std::max<size_t>(shape.row_bytes(), 1);
     return std::max<uint64_t>(1, std::min(fitting, wanted_ / kLeastReuse));
   }

@@ -41,7 +41,7 @@ inline uint32_t CellBytesFor(uint64_t bound) {
 
 // Calls `visit` with a zero of the unsigned type that is `cell_bytes` wide.
 template <typename Visitor>
-auto WithCellType(uint32_t cell_bytes, const Visitor& visit) {
+[[gnu::always_inline]] inline auto WithCellType(uint32_t cell_bytes, const Visitor& visit) {
   if (cell_bytes == 1) return visit(uint8_t{});
   if (cell_bytes == 2) return visit(uint16_t{});
   if (cell_bytes == 4) return visit(uint32_t{});

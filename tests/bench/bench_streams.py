@@ -6,15 +6,31 @@ import math
 import subprocess
 import sys
 
+import more_itertools
 import numpy as np
+from sympy.utilities import iterables as sympy_iterables
 
 import crossjoin
 from harness import Server, command
-from measure import header, native, row, timed
+from measure import first_release, header, native, row, timed
 
 
 def generate():
     native("generate")
+
+
+def peers():
+    """The first million rows that each library in Python gives."""
+    header("family", "library", "M rows/s")
+    for family, library, rows in (
+        ("partitions of 100 into 15", "SymPy", sympy_iterables.ordered_partitions(100, 15)),
+        ("set partitions of 14", "more-itertools", more_itertools.set_partitions(range(14))),
+        ("set partitions of 14", "SymPy", sympy_iterables.multiset_partitions(14)),
+        ("derangements of 12", "SymPy", sympy_iterables.generate_derangements(range(12))),
+        ("Trotter-Johnson order of 12", "SymPy", sympy_iterables.generate_bell(12)),
+    ):
+        seconds = timed(lambda rows=rows: collections.deque(itertools.islice(rows, 10**6), 0), 1)[0]
+        row(family, library, 1 / seconds)
 
 
 def wire():
@@ -38,10 +54,24 @@ def text():
         )
 
     program = "import itertools\nfor row in itertools.islice(itertools.combinations(range(100), 5), 10**6): print(*row)"
-    ours = rate(command("combinations", "-n", 100, "-k", 5), math.comb(100, 5))
     python = rate([sys.executable, "-I", "-c", program], 10**6)
-    header("text to /dev/null", "M rows/s", "Python", "ratio")
-    row("C(100,5)", ours, python, ours / python)
+    header("text to /dev/null", "M rows/s", "× 0.1.0", "× Python on the first")
+    for name, flags, rows in (
+        ("C(100,5)", ("combinations", "-n", 100, "-k", 5), math.comb(100, 5)),
+        (
+            "C(45,8) colex",
+            ("combinations", "-n", 45, "-k", 8, "--order", "colex"),
+            math.comb(45, 8),
+        ),
+        ("P(11,11)", ("permutations", "-n", 11, "-k", 11), math.factorial(11)),
+    ):
+        ours = rate(command(*flags), rows)
+        row(
+            name,
+            ours,
+            ours / rate([first_release() / "crossjoin", *map(str, flags)], rows),
+            ours / python,
+        )
 
 
 def torch_rate(k):
@@ -96,4 +126,4 @@ def gpu():
     native("gpu")
 
 
-BENCHMARKS = [generate, wire, text, python, gpu]
+BENCHMARKS = [generate, peers, wire, text, python, gpu]

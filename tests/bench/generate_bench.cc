@@ -56,21 +56,28 @@ void AddPermutations(uint64_t n, std::vector<Case>& cases) {
 }
 
 void AddFamilies(std::vector<Case>& cases) {
-  const auto of = [](Family family, uint64_t n, uint32_t k) { return SpaceSpec{.family = family, .n = n, .min_k = k, .max_k = k}; };
+  const auto of = [](Family family, uint64_t n, uint32_t k) {
+    return SpaceSpec{.family = family, .n = n, .min_k = k, .max_k = k};
+  };
   SpaceSpec distinct = of(Family::kPartitions, 160, 10);
   distinct.parts.distinct = true;
   SpaceSpec plain_changes = of(Family::kPermutations, 12, 12);
   plain_changes.order = Order::kTrotterJohnson;
-  cases.insert(
-      cases.end(),
-      {{"partitions of 100 into 15", of(Family::kPartitions, 100, 15), [](uint64_t most) { return PartitionLoop<15, 0>(100, most); }},
-       {"distinct partitions of 160 into 10", distinct, [](uint64_t most) { return PartitionLoop<10, 1>(160, most); }},
-       {"compositions of 30 into 10", of(Family::kCompositions, 30, 10), [](uint64_t most) { return CompositionLoop<10>(30, most); }},
-       {"set partitions of 14", {.family = Family::kSetPartitions, .n = 14, .max_k = kEverySize}, SetPartitionLoop<14>},
-       {"groups of 3, 3, 4 and 5", {.family = Family::kSetPartitions, .n = 15, .block_sizes = {3, 3, 4, 5}},
-        [](uint64_t most) { return GroupLoop<15>(std::array{3, 3, 4, 5}, most); }},
-       {"derangements of 12", of(Family::kDerangements, 12, 12), DerangementLoop<12>},
-       {"Trotter-Johnson order of 12", plain_changes, PlainChangesLoop<12>}});
+  cases.insert(cases.end(),
+               {{"partitions of 100 into 15", of(Family::kPartitions, 100, 15),
+                 [](uint64_t most) { return PartitionLoop<15, 0>(100, most); }},
+                {"distinct partitions of 160 into 10", distinct,
+                 [](uint64_t most) { return PartitionLoop<10, 1>(160, most); }},
+                {"compositions of 30 into 10", of(Family::kCompositions, 30, 10),
+                 [](uint64_t most) { return CompositionLoop<10>(30, most); }},
+                {"set partitions of 14",
+                 {.family = Family::kSetPartitions, .n = 14, .max_k = kEverySize},
+                 SetPartitionLoop<14>},
+                {"groups of 3, 3, 4 and 5",
+                 {.family = Family::kSetPartitions, .n = 15, .block_sizes = {3, 3, 4, 5}},
+                 [](uint64_t most) { return GroupLoop<15>(std::array{3, 3, 4, 5}, most); }},
+                {"derangements of 12", of(Family::kDerangements, 12, 12), DerangementLoop<12>},
+                {"Trotter-Johnson order of 12", plain_changes, PlainChangesLoop<12>}});
 }
 
 std::vector<Case> AllCases() {
@@ -79,6 +86,7 @@ std::vector<Case> AllCases() {
   AddCombinations<uint8_t, 8>(50, cases);
   AddCombinations<uint16_t, 3>(2000, cases);
   AddCombinations<uint8_t, 16>(32, cases);
+  AddCombinations<uint8_t, 20>(40, cases);
   AddCombinations<uint8_t, 95>(100, cases);
   AddCombinations<uint16_t, 998>(1000, cases);
   AddCombinations<uint32_t, 1>(1'000'000, cases);

@@ -3,13 +3,22 @@
 import sys
 
 import bench_cluster
+import bench_constraints
 import bench_files
 import bench_kmedoids
 import bench_large
 import bench_solvers
 import bench_streams
 
-modules = (bench_streams, bench_kmedoids, bench_large, bench_cluster, bench_solvers, bench_files)
+modules = (
+    bench_streams,
+    bench_constraints,
+    bench_kmedoids,
+    bench_large,
+    bench_cluster,
+    bench_solvers,
+    bench_files,
+)
 benchmarks = {each.__name__: each for module in modules for each in module.BENCHMARKS}
 if unknown := set(sys.argv[1:]) - set(benchmarks):
     sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(benchmarks)}")

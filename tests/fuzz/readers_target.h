@@ -5,7 +5,9 @@
 #include <cstdlib>
 #include <string>
 
+#include "client/cli/input/problems/conflicts.h"
 #include "client/cli/input/problems/exact_table.h"
+#include "client/cli/input/problems/item_table.h"
 #include "client/cli/input/problems/items.h"
 #include "client/cli/input/problems/knapsack_file.h"
 #include "client/cli/input/problems/points_file.h"
@@ -47,6 +49,10 @@ inline int FuzzReaders(const std::string& bytes) {
   const ExactOptions labelled{
       .drop_missing = true, .label_column = "", .text = TextUse::kCategories};
   accepted += ExactTable::Parse({"f", bytes}, labelled, notes).ok() ? 1 : 0;
+  if (const auto table = ItemTable::Parse({"f", bytes}, {.wanted = {"x"}}, notes); table.ok()) {
+    accepted += table->Amounts(0, notes).ok() && !table->Values(0, notes).empty() ? 1 : 0;
+  }
+  accepted += ParseConflicts({"f", bytes}, {{}, {0, 1, 2}, {{"a", "b", "b"}}}, notes).ok() ? 1 : 0;
   accepted += Weights::Parse({"f", bytes}, {}, notes).ok() ? 1 : 0;
   return accepted;
 }

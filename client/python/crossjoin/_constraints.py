@@ -40,7 +40,9 @@ def _column(tables: Sequence[Any], name: Hashable, blank: Any) -> list[Any]:
     return [
         value
         for table in tables
-        for value in (_values(table[name]) if name in table else [blank] * len(table[next(iter(table))]))
+        for value in (
+            _values(table[name]) if name in table else [blank] * len(table[next(iter(table))])
+        )
     ]
 
 
@@ -71,7 +73,9 @@ def _quotas(tables: Sequence[Any], quotas: Quotas) -> tuple[list[Fields], list[F
         if least is not None and most is not None and least > most:
             raise ValueError(f"the range {least}..{most} for the quota on {key!r} is empty")
         message = {"column": columns[name]["name"], "least": least, "most": most}
-        messages.append(message | {"value": codes.setdefault(value[0], str(len(codes)))} if value else message)
+        messages.append(
+            message | {"value": codes.setdefault(value[0], str(len(codes)))} if value else message
+        )
     return list(columns.values()), messages
 
 
@@ -82,7 +86,9 @@ def _conflicts(lists: Sequence[Sequence[Any]], pairs: Iterable[tuple[Any, Any]])
     for a, b in pairs:
         for item in (a, b):
             if item not in bearers:
-                bearers[item] = [at for at, each in enumerate(itertools.chain(*lists)) if each == item]
+                bearers[item] = [
+                    at for at, each in enumerate(itertools.chain(*lists)) if each == item
+                ]
             if not bearers[item]:
                 raise ValueError(f"a conflict names {item!r}, which is not an item")
         found.extend(itertools.chain(*itertools.product(bearers[a], bearers[b])))
@@ -93,8 +99,14 @@ def constrain(
     space: Rows, table: Any, sums: Sums, quotas: Quotas, conflicts: Iterable[tuple[Any, Any]]
 ) -> ConstrainedSpace:
     ((family, fields),) = space._message.items()
-    if isinstance(space, FilteredSpace) or space._ranks.step != 1 or not ("n" in fields or "lengths" in fields):
-        raise ValueError("only combinations, permutations and products take constraints, all at once")
+    if (
+        isinstance(space, FilteredSpace)
+        or space._ranks.step != 1
+        or not ("n" in fields or "lengths" in fields)
+    ):
+        raise ValueError(
+            "only combinations, permutations and products take constraints, all at once"
+        )
     lengths = fields["lengths"] if family == "product" else [fields["n"]]
     given = [] if table is None else table if isinstance(table, list | tuple) else [table]
     tables = tuple(itertools.islice(itertools.cycle(given), len(lengths)))
@@ -103,12 +115,18 @@ def constrain(
             raise ValueError(f"table {number} must have {length} rows, one for each item")
     lists = list(itertools.islice(itertools.cycle(space._spelling.lists), len(lengths)))
     text_columns, quota_messages = _quotas(tables, quotas)
-    ranges = {name: [end if end is None else to_decimal(end) for end in _ends(limits)] for name, limits in sums.items()}
+    ranges = {
+        name: [end if end is None else to_decimal(end) for end in _ends(limits)]
+        for name, limits in sums.items()
+    }
     message = {
         "constrained": {
             "space": space._message,
             "columns": [_amounts(tables, name) for name in sums] + text_columns,
-            "sums": [{"column": str(name), "least": least, "most": most} for name, (least, most) in ranges.items()],
+            "sums": [
+                {"column": str(name), "least": least, "most": most}
+                for name, (least, most) in ranges.items()
+            ],
             "quotas": quota_messages,
             "conflicts": _conflicts(lists or [range(length) for length in lengths], conflicts),
         }
@@ -130,7 +148,10 @@ class Ranking:
     @staticmethod
     def of(result: Fields) -> "Ranking":
         found = result.get("solution", {}).get("ranking", {}).get("rows", [])
-        rows, scores = [tuple(row["cells"]) for row in found], [Decimal(row["score"]) for row in found]
+        rows, scores = (
+            [tuple(row["cells"]) for row in found],
+            [Decimal(row["score"]) for row in found],
+        )
         return Ranking(result["status"], rows, scores, result["bound"], result["seconds"])
 
 

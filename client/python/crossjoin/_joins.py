@@ -53,7 +53,9 @@ class _Joined(Rows):
 
 
 def _positions(ranks: range, rows: int, seed: int) -> list[int]:
-    drawn = _native.sample_ranks(to_digits(ranks.start), to_digits(max(ranks.start, ranks.stop)), rows, seed)
+    drawn = _native.sample_ranks(
+        to_digits(ranks.start), to_digits(max(ranks.start, ranks.stop)), rows, seed
+    )
     return [from_digits(rank) for rank in drawn]
 
 

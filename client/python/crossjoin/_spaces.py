@@ -142,7 +142,9 @@ class Rows:
         return [row for block in blocks for row in self._spelling.rows(block)]
 
     def _is_whole(self) -> bool:
-        return self._ranks == range(from_digits(connect(self._server).describe(self._message)["ranks"]))
+        return self._ranks == range(
+            from_digits(connect(self._server).describe(self._message)["ranks"])
+        )
 
     def where(
         self,

@@ -44,7 +44,8 @@ class Constrained final : public RowFilter {
       const Verdict verdict = JudgeSize(k);
       if (verdict == Verdict::kAll) rows += ranks.size();
       if (verdict != Verdict::kSome) continue;
-      const auto counted = CountedRows::Of(space_, rules_, {memory, CountingNanoseconds(), false, stop});
+      const auto counted =
+          CountedRows::Of(space_, rules_, {memory, CountingNanoseconds(), false, stop});
       return counted == nullptr ? std::nullopt : std::optional(counted->count());
     }
     return rows;
@@ -54,13 +55,15 @@ class Constrained final : public RowFilter {
   // numbers of the counted rows. Failing both, it lists them.
   absl::Status Sample(const RankRange& range, uint64_t rows, uint64_t seed, MemoryLease& memory,
                       TileSink& sink, const StopCheck& stop) const override {
-    constexpr uint64_t kFewTrials = 2000;
+    constexpr uint64_t kFewTrials = 500;
     constexpr uint64_t kManyTrials = 2'000'000;
     if (range.size() == 0) return absl::OkStatus();
     const uint64_t choice_bytes = 16 * (rules_.drawing.items() + rules_.drawing.max_k);
     if (Abundant(range, rows, kFewTrials, stop)) return Reject(range, rows, seed, sink, stop);
-    if (range.size() == space_.count() && rows < Sampler::kMaxBytes && memory.Require("the sample", rows * choice_bytes).ok()) {
-      const auto counted = CountedRows::Of(space_, rules_, {memory, CountingNanoseconds(), true, stop});
+    if (range.size() == space_.count() && rows < Sampler::kMaxBytes &&
+        memory.Require("the sample", rows * choice_bytes).ok()) {
+      const auto counted =
+          CountedRows::Of(space_, rules_, {memory, CountingNanoseconds(), true, stop});
       if (counted != nullptr) return SampleCounted(*counted, rows, seed, sink, stop);
     }
     if (range.size() > 1000 * kManyTrials && Abundant(range, rows, kManyTrials, stop)) {
@@ -80,7 +83,8 @@ class Constrained final : public RowFilter {
  private:
   bool Qualifies(absl::Span<const uint64_t> row, Conjunction& constraints) const {
     constraints.KeepPlaced(0);
-    for (uint32_t slot = 0; slot < row.size(); ++slot) constraints.Place(rules_.drawing.ItemAt(slot, row[slot]));
+    for (uint32_t slot = 0; slot < row.size(); ++slot)
+      constraints.Place(rules_.drawing.ItemAt(slot, row[slot]));
     return constraints.Possible({});
   }
 
@@ -108,7 +112,8 @@ class Constrained final : public RowFilter {
     constexpr uint64_t kPieceRows = 1 << 24;
     for (; range.size() > kPieceRows; range.begin += kPieceRows) {
       CJ_RETURN_IF_ERROR(space_.Cut({range.begin, range.begin + kPieceRows}, sink, stop));
-      if (stop() || !sink.Reach(range.begin + kPieceRows, 0)) return absl::CancelledError("the walk was cancelled");
+      if (stop() || !sink.Reach(range.begin + kPieceRows, 0))
+        return absl::CancelledError("the walk was cancelled");
     }
     return space_.Cut(range, sink, stop);
   }
@@ -118,34 +123,41 @@ class Constrained final : public RowFilter {
 
   // Whether trials show that the range has many times so many qualifying rows. They do not depend
   // on the seed, so the way that they choose cannot bias a sample.
-  bool Abundant(const RankRange& range, uint64_t rows, uint64_t trials, const StopCheck& stop) const {
+  bool Abundant(const RankRange& range, uint64_t rows, uint64_t trials,
+                const StopCheck& stop) const {
     constexpr uint64_t kHits = 20;
     constexpr uint64_t kMargin = 100;
     Conjunction constraints = constraints_;
     Sampler random(range, 0);
     for (uint64_t trial = 1, hits = 0; trial <= trials && !stop(); ++trial) {
       const auto row = space_.Unrank(range.begin + random.Below(range.size()));
-      if (Qualifies(*row, constraints) && ++hits == kHits) return range.size() * kHits / trial / kMargin >= rows;
+      if (Qualifies(*row, constraints) && ++hits == kHits)
+        return range.size() * kHits / trial / kMargin >= rows;
     }
     return false;
   }
 
-  absl::Status Reject(const RankRange& range, uint64_t rows, uint64_t seed, TileSink& sink, const StopCheck& stop) const {
+  absl::Status Reject(const RankRange& range, uint64_t rows, uint64_t seed, TileSink& sink,
+                      const StopCheck& stop) const {
     Conjunction constraints = constraints_;
     Sampler random(range, seed);
     for (std::set<BigInt> drawn; drawn.size() < rows;) {
       const BigInt rank = range.begin + random.Below(range.size());
       CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> row, space_.Unrank(rank, stop));
-      if (stop() || (Qualifies(row, constraints) && drawn.insert(rank).second && !Send(row, sink))) return SampleCancelled();
+      if (stop() || (Qualifies(row, constraints) && drawn.insert(rank).second && !Send(row, sink)))
+        return SampleCancelled();
     }
     return absl::OkStatus();
   }
 
-  absl::Status SampleCounted(const CountedRows& counted, uint64_t rows, uint64_t seed, TileSink& sink, const StopCheck& stop) const {
+  absl::Status SampleCounted(const CountedRows& counted, uint64_t rows, uint64_t seed,
+                             TileSink& sink, const StopCheck& stop) const {
     if (counted.count() == 0) return absl::OkStatus();
     CJ_RETURN_IF_ERROR(Sampler::Check({0, counted.count()}, rows));
     const auto found = counted.Rows(Sampler({0, counted.count()}, seed).Next(rows), stop);
-    const bool sent = found.size() == rows && std::all_of(found.begin(), found.end(), [&](const auto& row) { return Send(row, sink); });
+    const bool sent =
+        found.size() == rows &&
+        std::all_of(found.begin(), found.end(), [&](const auto& row) { return Send(row, sink); });
     return sent ? absl::OkStatus() : SampleCancelled();
   }
 
@@ -153,7 +165,8 @@ class Constrained final : public RowFilter {
     const std::shared_ptr<const Table> table = MakeTable(space_.ShapeOf(row.size()), 1);
     const uint32_t width = table->shape.cell_bytes;
     std::vector<uint8_t> left(table->left_bytes() + kPadding);
-    for (size_t slot = 0; slot < row.size(); ++slot) StoreCell(row[slot], &left[slot * width], width);
+    for (size_t slot = 0; slot < row.size(); ++slot)
+      StoreCell(row[slot], &left[slot * width], width);
     return sink.Take({table.get(), 0, 1, left.data()});
   }
 
@@ -165,12 +178,15 @@ class Constrained final : public RowFilter {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules, MemoryLease& memory) {
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules,
+                                                           MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(Conjunction constraints, Conjunction::Of(rules, memory));
   return std::make_unique<Constrained>(space, std::move(rules), std::move(constraints));
 }
 
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, const Constraints& constraints, MemoryLease& memory) {
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space,
+                                                           const Constraints& constraints,
+                                                           MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(Rules rules, Rules::Parse(space, constraints, memory));
   return MakeConstrained(space, std::move(rules), memory);
 }

@@ -50,9 +50,13 @@ class PartialRow {
 
   // Writes the palette after the prefix, and returns its length.
   size_t WritePalette() {
-    size_t slot = slot_;
-    prefix_.ForEachInPalette([&](uint64_t cell) { Store(slot++, cell); });
-    return slot - slot_;
+    return WithCellType(shape_.cell_bytes, [this]<typename Cell>(Cell /*zero*/) {
+      uint8_t* const palette = &bytes_[slot_ * sizeof(Cell)];
+      size_t length = 0;
+      prefix_.ForEachInPalette(
+          [&](uint64_t cell) { StoreCell(cell, palette + length++ * sizeof(Cell), sizeof(Cell)); });
+      return length;
+    });
   }
 
  private:
@@ -83,7 +87,8 @@ class SuffixTables {
 
   // For the row as it stands. The tile may have no rows, and is valid until the next call.
   Found Find() {
-    if (max_rows_ == 1 || row_.slots_left() > kLongestSuffix || !row_.prefix().Tabulates()) return {};
+    if (max_rows_ == 1 || row_.slots_left() > kLongestSuffix || !row_.prefix().Tabulates())
+      return {};
     suffixes_.MakeRoom();
     Suffixes& suffixes = Lookup();
     const auto [rows, rest] = Reach(suffixes);

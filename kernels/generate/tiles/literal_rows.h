@@ -37,8 +37,19 @@ class LiteralRows {
   bool Flush() {
     if (rows_ == 0) return true;
     const std::shared_ptr<Table> table = MakeTable(shape_, std::exchange(rows_, 0));
-    if (shape_.columns > 0) table->offsets.assign(packed_.data(), packed_.data() + table->packed_bytes() + kPadding);
-    return sink_.Take({table.get(), 0, table->rows, zeros_.data()});
+    const size_t bytes = shape_.columns == 0 ? 0 : table->packed_bytes() + kPadding;
+    // A sink that kept the last table gets a copy of the right size. Otherwise it borrows the
+    // buffer.
+    const bool lends = !sink_keeps_ && bytes > 0;
+    if (lends) {
+      table->offsets.swap(packed_);
+    } else {
+      table->offsets.assign(packed_.data(), packed_.data() + bytes);
+    }
+    const bool goes_on = sink_.Take({table.get(), 0, table->rows, zeros_.data()});
+    sink_keeps_ = table.use_count() > 1;
+    if (lends && !sink_keeps_) table->offsets.swap(packed_);
+    return goes_on;
   }
 
   // Says that every row before `rank` has been added.
@@ -50,6 +61,7 @@ class LiteralRows {
   const std::vector<uint8_t> zeros_;
   std::vector<uint8_t> packed_;
   uint32_t rows_ = 0;
+  bool sink_keeps_ = true;
 };
 
 }  // namespace crossjoin

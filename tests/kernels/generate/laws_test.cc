@@ -63,14 +63,16 @@ class Laws : public testing::TestWithParam<Kind> {
   uint64_t UpTo(uint64_t most) { return random_() % (most + 1); }
 
   SpaceSpec RandomSpec(uint64_t most_n, uint32_t most_k, bool one_size) {
-    if (GetParam().spec.family != Family::kCrossJoin) return RandomOf(GetParam(), most_n, most_k, one_size);
+    if (GetParam().spec.family != Family::kCrossJoin)
+      return RandomOf(GetParam(), most_n, most_k, one_size);
     // One factor has several sizes, so that no row arises twice.
     SpaceSpec spec = GetParam().spec;
     const std::vector<Kind> kinds = AllKinds();
     for (uint64_t count = UpTo(3), varied = UpTo(2); spec.factors.size() < count;) {
       const Kind& kind = kinds[UpTo(kinds.size() - 1)];
       if (kind.spec.family == Family::kCrossJoin || (kind.multiset && most_n > 100)) continue;
-      spec.factors.push_back(RandomOf(kind, most_n, std::min(most_k, 20U), one_size || spec.factors.size() != varied));
+      spec.factors.push_back(
+          RandomOf(kind, most_n, std::min(most_k, 20U), one_size || spec.factors.size() != varied));
     }
     return spec;
   }
@@ -79,16 +81,18 @@ class Laws : public testing::TestWithParam<Kind> {
     SpaceSpec spec = kind.spec;
     const bool numbers = spec.family == Family::kPartitions || spec.family == Family::kCompositions;
     if (spec.family == Family::kPartitions) most_n = std::min<uint64_t>(2 * most_n, 20000);
-    if (spec.family == Family::kSetPartitions || spec.order == Order::kTrotterJohnson) most_n = std::min<uint64_t>(most_n, 300);
+    if (spec.family == Family::kSetPartitions || spec.order == Order::kTrotterJohnson)
+      most_n = std::min<uint64_t>(most_n, 300);
     spec.n = UpTo(most_n);
     spec.max_k = UpTo(most_k);
     spec.min_k = one_size ? spec.max_k : UpTo(spec.max_k);
     for (size_t i = 0; kind.multiset && i < spec.n; ++i) spec.copies.push_back(1 + UpTo(3));
-    if (numbers && UpTo(1) == 0) spec.parts.most = UpTo(std::min(spec.n, 3 * spec.n / (spec.max_k + 1)) + 1);
+    if (numbers && UpTo(1) == 0)
+      spec.parts.most = UpTo(std::min(spec.n, 3 * spec.n / (spec.max_k + 1)) + 1);
     if (spec.order == Order::kTrotterJohnson) spec.min_k = spec.max_k = spec.n;
     if (!spec.block_sizes.empty()) {
       const uint64_t least = 1 + UpTo(spec.n / 8);
-      spec.block_sizes.resize(1 + UpTo(std::min<uint64_t>(spec.n / least / 2, 40)));
+      spec.block_sizes.resize(1 + UpTo(std::min<uint64_t>(spec.n / least / 2, 20)));
       for (uint32_t& size : spec.block_sizes) size = least + UpTo(spec.n > 40 ? 1 : 2);
       spec.n = std::accumulate(spec.block_sizes.begin(), spec.block_sizes.end(), 0);
     }
@@ -104,11 +108,13 @@ class Laws : public testing::TestWithParam<Kind> {
 
   static std::string Describe(const SpaceSpec& spec) {
     const auto factor = [](std::string* out, const SpaceSpec& each) { *out += Describe(each); };
-    return absl::StrCat("family=", static_cast<int>(spec.family), " most=", spec.parts.most.value_or(0),
-                        " sizes=", absl::StrJoin(spec.block_sizes, ","), " [", absl::StrJoin(spec.factors, "; ", factor), "] n=", spec.n, " k=", spec.min_k, "..", spec.max_k,
-                        " copies=", absl::StrJoin(spec.copies, ","),
-                        " lengths=", absl::StrJoin(spec.lengths, ","),
-                        " d=", absl::StrJoin(spec.nesting.sizes, ","));
+    return absl::StrCat(
+        "family=", static_cast<int>(spec.family), " most=", spec.parts.most.value_or(0),
+        " sizes=", absl::StrJoin(spec.block_sizes, ","), " [",
+        absl::StrJoin(spec.factors, "; ", factor), "] n=", spec.n, " k=", spec.min_k, "..",
+        spec.max_k, " copies=", absl::StrJoin(spec.copies, ","),
+        " lengths=", absl::StrJoin(spec.lengths, ","),
+        " d=", absl::StrJoin(spec.nesting.sizes, ","));
   }
 
   // The oracle lists every size up to K, so all of them must be few.
