@@ -35,12 +35,14 @@ absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& ca
   const auto send = [&](Call& call) { call.Write(request, /*last=*/true); };
   const auto receive = [&](v1::StreamCountResponse& response) {
     rows = response.rows();
-    if (progress != nullptr && rows.empty()) progress(response.has_fraction() ? response.fraction() : -1);
+    if (progress != nullptr && rows.empty())
+      progress(response.has_fraction() ? response.fraction() : -1);
   };
   // The two methods have the same fields, and an older server has only the second.
   absl::Status status;
   for (const char* method : {"StreamCount", "Count"}) {
-    status = Exchange<v1::StreamCountResponse>(channel_, Method(method), Retry(reconnect_), cancel, send, receive);
+    status = Exchange<v1::StreamCountResponse>(channel_, Method(method), Retry(reconnect_), cancel,
+                                               send, receive);
     if (!absl::IsUnimplemented(status)) break;
   }
   CJ_RETURN_IF_ERROR(status);

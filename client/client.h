@@ -51,7 +51,8 @@ class Client {
   absl::StatusOr<v1::DescribeResponse> Describe(const v1::Space& space,
                                                 const StopCheck& cancel = NeverStop) const;
   // About each second, `progress` hears how much is done, from 0 to 1; or -1 if that is unknown.
-  absl::StatusOr<BigInt> Count(const v1::Space& space, const StopCheck& cancel = NeverStop, const std::function<void(double)>& progress = nullptr) const;
+  absl::StatusOr<BigInt> Count(const v1::Space& space, const StopCheck& cancel = NeverStop,
+                               const std::function<void(double)>& progress = nullptr) const;
   absl::StatusOr<BigInt> Rank(const v1::Space& space, absl::Span<const uint64_t> row,
                               const StopCheck& cancel = NeverStop) const;
   absl::StatusOr<v1::GetStatusResponse> GetStatus(const StopCheck& cancel = NeverStop) const;

@@ -19,7 +19,8 @@ template <typename Message>
 absl::StatusOr<SpaceSpec> ReadDraw(const Message& message, Family family, Order default_order) {
   if (!v1::Order_IsValid(message.order())) return Invalid("unknown order ", message.order());
   const Order orders[] = {default_order,         Order::kLex,   Order::kColex,
-                          Order::kRevolvingDoor, Order::kSplit, Order::kStaged, Order::kTrotterJohnson};
+                          Order::kRevolvingDoor, Order::kSplit, Order::kStaged,
+                          Order::kTrotterJohnson};
   return SpaceSpec{.family = family,
                    .order = orders[message.order()],
                    .n = message.n(),
@@ -47,7 +48,10 @@ absl::StatusOr<SpaceSpec> ReadNested(const v1::Nested& message) {
 template <typename Message>
 SpaceSpec ReadSizes(const Message& message, Family family) {
   const uint32_t last = message.has_k() ? message.k() : kEverySize;
-  return {.family = family, .n = message.n(), .min_k = message.k(), .max_k = message.has_max_k() ? message.max_k() : last};
+  return {.family = family,
+          .n = message.n(),
+          .min_k = message.k(),
+          .max_k = message.has_max_k() ? message.max_k() : last};
 }
 
 SpaceSpec ReadParts(const v1::Parts& message, Family family) {
@@ -109,19 +113,23 @@ absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
 
 absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message) {
   const v1::Space& space = message.space();
-  if (space.has_constrained() || space.combinations().has_sums() || space.permutations().has_sums() || space.derangements().has_sums()) {
+  if (space.has_constrained() || space.combinations().has_sums() ||
+      space.permutations().has_sums() || space.derangements().has_sums()) {
     return Invalid("give all the constraints of a space together");
   }
   if (message.conflicts_size() % 2 != 0) return Invalid("conflicts come in pairs");
   Constraints constraints;
   for (const v1::Constrained::Column& column : message.columns()) {
-    constraints.columns.push_back({column.name(), {column.values().begin(), column.values().end()}});
+    constraints.columns.push_back(
+        {column.name(), {column.values().begin(), column.values().end()}});
   }
   for (const v1::Constrained::Sum& sum : message.sums()) {
-    constraints.sums.push_back({sum.column(), IfSet(sum.has_least(), sum.least()), IfSet(sum.has_most(), sum.most())});
+    constraints.sums.push_back(
+        {sum.column(), IfSet(sum.has_least(), sum.least()), IfSet(sum.has_most(), sum.most())});
   }
   for (const v1::Constrained::Quota& quota : message.quotas()) {
-    constraints.quotas.push_back({quota.column(), IfSet(quota.has_value(), quota.value()), quota.least(), IfSet(quota.has_most(), quota.most())});
+    constraints.quotas.push_back({quota.column(), IfSet(quota.has_value(), quota.value()),
+                                  quota.least(), IfSet(quota.has_most(), quota.most())});
   }
   for (int at = 0; at < message.conflicts_size(); at += 2) {
     constraints.conflicts.emplace_back(message.conflicts(at), message.conflicts(at + 1));

@@ -44,7 +44,9 @@ CLI::Option* Add(CLI::App& app, const Flag& flag, Target& target) {
         ->delimiter(',')
         ->type_name("LIST");
   } else if constexpr (std::is_same_v<Target, Repeated>) {
-    return app.add_option(flag.name, target.values, flag.help)->allow_extra_args(false)->type_name("TEXT");
+    return app.add_option(flag.name, target.values, flag.help)
+        ->allow_extra_args(false)
+        ->type_name("TEXT");
   } else {
     const auto store = [flag, &target](const std::string& text) {
       if constexpr (std::is_assignable_v<Target&, std::string>) {
@@ -94,9 +96,10 @@ int Main(int argc, char** argv, Session& session) {
   crossjoin kmedoids --help)");
 
   const std::unique_ptr<Command> commands[] = {
-      CombinationsCommand(), PermutationsCommand(), ProductCommand(), NestedCommand(), PartitionsCommand(), CompositionsCommand(), SetPartitionsCommand(),
-      KMedoidsCommand(),     KnapsackCommand(),     CellsCommand(),   ClassifyCommand(),
-      PredictCommand(),      JobsCommand(),         StatusCommand()};
+      CombinationsCommand(), PermutationsCommand(), ProductCommand(),       NestedCommand(),
+      PartitionsCommand(),   CompositionsCommand(), SetPartitionsCommand(), KMedoidsCommand(),
+      KnapsackCommand(),     CellsCommand(),        ClassifyCommand(),      PredictCommand(),
+      JobsCommand(),         StatusCommand()};
   Command* chosen = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {
     const Usage usage = command->Declare();

@@ -250,7 +250,8 @@ void BindModels(nb::module_& module) {
   });
 }
 
-std::vector<std::string> SampleRanks(const std::string& begin, const std::string& end, uint64_t rows, uint64_t seed) {
+std::vector<std::string> SampleRanks(const std::string& begin, const std::string& end,
+                                     uint64_t rows, uint64_t seed) {
   const RankRange range{Unwrap(ParseBigInt(begin, "a rank")), Unwrap(ParseBigInt(end, "a rank"))};
   Raise(Sampler::Check(range, rows));
   std::vector<std::string> ranks;

@@ -16,7 +16,9 @@ class Series {
   // All zeros.
   Series(size_t terms, size_t limbs) : limbs_(limbs), words_(terms * limbs) {}
 
-  static size_t LimbsFor(const BigInt& most) { return mpz_size(most.get_mpz_t()) + (most == 0 ? 1 : 0); }
+  static size_t LimbsFor(const BigInt& most) {
+    return mpz_size(most.get_mpz_t()) + (most == 0 ? 1 : 0);
+  }
 
   size_t terms() const { return words_.size() / limbs_; }
   size_t limbs() const { return limbs_; }

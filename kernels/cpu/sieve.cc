@@ -13,7 +13,8 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-void KeepBetweenLimits(const int32_t* values, size_t words, int32_t least, int32_t most, uint64_t* mask) {
+void KeepBetweenLimits(const int32_t* values, size_t words, int32_t least, int32_t most,
+                       uint64_t* mask) {
   const hn::CappedTag<int32_t, 16> tag;
   const size_t lanes = hn::Lanes(tag);
   for (size_t word = 0; word < words; ++word, values += 64) {
@@ -22,8 +23,9 @@ void KeepBetweenLimits(const int32_t* values, size_t words, int32_t least, int32
     for (size_t at = 0; at < 64; at += lanes) {
       const auto value = hn::LoadU(tag, values + at);
       uint64_t bits = 0;
-      hn::StoreMaskBits(tag, hn::Or(hn::Lt(value, hn::Set(tag, least)), hn::Gt(value, hn::Set(tag, most))),
-                        reinterpret_cast<uint8_t*>(&bits));
+      hn::StoreMaskBits(
+          tag, hn::Or(hn::Lt(value, hn::Set(tag, least)), hn::Gt(value, hn::Set(tag, most))),
+          reinterpret_cast<uint8_t*>(&bits));
       outside |= bits << at;
     }
     mask[word] &= ~outside;
@@ -44,7 +46,8 @@ size_t GatherMaskedRows(const uint8_t* rows, size_t row_bytes, const uint8_t* sh
       }
     };
     if (row_bytes <= lanes) {
-      each_row([&](const uint8_t* row) { hn::StoreU(hn::Or(hn::LoadU(tag, row), first), tag, out); });
+      each_row(
+          [&](const uint8_t* row) { hn::StoreU(hn::Or(hn::LoadU(tag, row), first), tag, out); });
       continue;
     }
     each_row([&](const uint8_t* row) {
@@ -70,8 +73,8 @@ void KeepBetween(const int32_t* values, size_t words, int32_t least, int32_t mos
   HWY_DYNAMIC_DISPATCH(KeepBetweenLimits)(values, words, least, most, mask);
 }
 
-size_t GatherRows(const uint8_t* rows, size_t row_bytes, const uint8_t* shared, const uint64_t* mask,
-                  size_t words, uint8_t* out) {
+size_t GatherRows(const uint8_t* rows, size_t row_bytes, const uint8_t* shared,
+                  const uint64_t* mask, size_t words, uint8_t* out) {
   return HWY_DYNAMIC_DISPATCH(GatherMaskedRows)(rows, row_bytes, shared, mask, words, out);
 }
 

@@ -54,7 +54,8 @@ inline constexpr uint32_t kMaxFilteredK = 1000;
 inline constexpr uint64_t kMaxFilterWork = 1 << 22;  // N times K
 
 // `space` holds combinations, permutations, derangements or a product, and is not nested.
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, const Constraints& constraints,
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space,
+                                                           const Constraints& constraints,
                                                            MemoryLease& memory);
 
 }  // namespace crossjoin

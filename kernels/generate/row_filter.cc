@@ -17,7 +17,8 @@ class RowPicker final : public TileSink {
   explicit RowPicker(std::vector<BigInt> positions)
       : positions_(std::move(positions)), order_(positions_.size()), rows_(positions_.size()) {
     std::iota(order_.begin(), order_.end(), 0);
-    std::sort(order_.begin(), order_.end(), [&](size_t a, size_t b) { return positions_[a] > positions_[b]; });
+    std::sort(order_.begin(), order_.end(),
+              [&](size_t a, size_t b) { return positions_[a] > positions_[b]; });
   }
 
   bool done() const { return order_.empty(); }
@@ -37,7 +38,8 @@ class RowPicker final : public TileSink {
   bool Send(TileSink& sink) const {
     std::shared_ptr<const Table> single_row;
     return std::all_of(rows_.begin(), rows_.end(), [&](const auto& row) {
-      if (single_row == nullptr || single_row->shape != row.first) single_row = MakeTable(row.first, 1);
+      if (single_row == nullptr || single_row->shape != row.first)
+        single_row = MakeTable(row.first, 1);
       return sink.Take({single_row.get(), 0, 1, row.second.data()});
     });
   }

@@ -20,10 +20,10 @@ enum class Family : uint8_t {
 
 enum class Order : uint8_t {
   kLex,
-  kColex,          // combinations only
-  kRevolvingDoor,  // combinations only
-  kSplit,          // the paper's divide-and-conquer order
-  kStaged,         // nested spaces only: the paper's sequential nested generator
+  kColex,           // combinations only
+  kRevolvingDoor,   // combinations only
+  kSplit,           // the paper's divide-and-conquer order
+  kStaged,          // nested spaces only: the paper's sequential nested generator
   kTrotterJohnson,  // permutations of all the items: each row swaps two neighbours
 };
 

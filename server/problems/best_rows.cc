@@ -11,7 +11,8 @@ namespace crossjoin {
 absl::StatusOr<Solver> MakeSolver(const v1::BestRows& message, const Resources& resources) {
   CJ_ASSIGN_OR_RETURN(const Constraints constraints, ReadConstraints(message.rows()));
   CJ_ASSIGN_OR_RETURN(const Space space, MakeSpace(message.rows().space(), resources.memory));
-  const best_rows::Objective objective{message.column(), message.minimize(), std::max(message.top(), 1U)};
+  const best_rows::Objective objective{message.column(), message.minimize(),
+                                       std::max(message.top(), 1U)};
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const best_rows::BestRows> problem,
                       best_rows::BestRows::Create(space, constraints, objective, resources));
   const auto describe = [problem](const Incumbent& best, v1::Solution& solution) {

@@ -17,13 +17,15 @@ bool HasLimits(const v1::Space& message) {
          message.permutations().has_sums() || message.derangements().has_sums();
 }
 
-absl::StatusOr<std::unique_ptr<RowFilter>> FilterByLimits(const v1::Space& message, const Space& space, MemoryLease& memory) {
+absl::StatusOr<std::unique_ptr<RowFilter>> FilterByLimits(const v1::Space& message,
+                                                          const Space& space, MemoryLease& memory) {
   if (message.has_constrained()) {
     CJ_ASSIGN_OR_RETURN(const Constraints constraints, ReadConstraints(message.constrained()));
     return MakeConstrained(space, constraints, memory);
   }
   if (!message.has_combinations()) {
-    return Invalid("only combinations take limits on their sums; for others, use a constrained space");
+    return Invalid(
+        "only combinations take limits on their sums; for others, use a constrained space");
   }
   const v1::SumLimits& sums = message.combinations().sums();
   SumLimits limits{{sums.weights().begin(), sums.weights().end()}};
@@ -40,13 +42,16 @@ void CollectFactors(const v1::Space& message, std::vector<const v1::Space*>& fac
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const RowFilter>> MakeFilter(const v1::Space& message, MemoryLease& memory) {
+absl::StatusOr<std::shared_ptr<const RowFilter>> MakeFilter(const v1::Space& message,
+                                                            MemoryLease& memory) {
   if (message.has_cells()) {
     return cells::MakeCells(ReadDecimals(message.cells().hyperplanes()), memory);
   }
   std::vector<const v1::Space*> messages;
   CollectFactors(message, messages);
-  if (std::none_of(messages.begin(), messages.end(), [](auto* factor) { return HasLimits(*factor); })) return nullptr;
+  if (std::none_of(messages.begin(), messages.end(),
+                   [](auto* factor) { return HasLimits(*factor); }))
+    return nullptr;
   std::vector<SpaceSpec> specs;
   for (const v1::Space* factor : messages) {
     CJ_ASSIGN_OR_RETURN(specs.emplace_back(), ReadSpace(*factor));

@@ -11,6 +11,6 @@ namespace crossjoin {
 
 // Null for a plain space.
 absl::StatusOr<std::shared_ptr<const RowFilter>> MakeFilter(const v1::Space& message,
-                                                      MemoryLease& memory);
+                                                            MemoryLease& memory);
 
 }  // namespace crossjoin

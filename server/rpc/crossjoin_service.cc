@@ -75,7 +75,8 @@ class CrossjoinService final : public v1::CrossjoinService::Service {
       v1::StreamCountResponse response;
       Heartbeat heartbeat(rpc.cancelled(), [&] { stream->Write(response); });
       CJ_ASSIGN_OR_RETURN(const BigInt rows,
-                          CountRows(runtime_, request->space(), std::ref(heartbeat), [&](double fraction) { response.set_fraction(fraction); }));
+                          CountRows(runtime_, request->space(), std::ref(heartbeat),
+                                    [&](double fraction) { response.set_fraction(fraction); }));
       response.set_rows(rows.get_str());
       stream->Write(response);
       return absl::OkStatus();

@@ -24,7 +24,8 @@ absl::Status CutSample(const Listing& listing, const RankRange& range,
                        const v1::EnumerateRequest& request, MemoryLease& memory, TileSink& sink,
                        const StopCheck& cancelled) {
   if (listing.filter != nullptr) {
-    return listing.filter->Sample(range, request.sample().rows(), request.sample().seed(), memory, sink, cancelled);
+    return listing.filter->Sample(range, request.sample().rows(), request.sample().seed(), memory,
+                                  sink, cancelled);
   }
   const Space& space = listing.space;
   Sampler sampler(range, request.sample().seed());
@@ -151,7 +152,8 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
 }
 
 absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
-                                 const StopCheck& cancelled, const std::function<void(double)>& progress) {
+                                 const StopCheck& cancelled,
+                                 const std::function<void(double)>& progress) {
   CJ_ASSIGN_OR_RETURN(const SpaceJob admitted, SpaceJob::Admit(runtime, space, cancelled));
   const std::unique_ptr<Job>& job = admitted.job;
   MemoryLease& memory = admitted.ticket->memory;

@@ -20,7 +20,8 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
 
 // If it has to list the rows, `progress` hears how much of the space it has passed.
 absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
-                                 const StopCheck& cancelled, const std::function<void(double)>& progress = nullptr);
+                                 const StopCheck& cancelled,
+                                 const std::function<void(double)>& progress = nullptr);
 
 absl::Status DescribeSpace(Runtime& runtime, const v1::Space& space, const StopCheck& cancelled,
                            v1::DescribeResponse& response);

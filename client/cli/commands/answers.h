@@ -15,7 +15,8 @@ struct RankingOutput {
   std::string format;  // text, csv, jsonl or json
   std::string path{};
 };
-absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result, const RankingOutput& output);
+absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result,
+                          const RankingOutput& output);
 
 inline constexpr char kNoRowQualifies[] = "no row meets the constraints";
 

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "client/cli/commands/arguments.h"
-#include "client/cli/commands/spaces/listing.h"
 #include "client/cli/commands/solving.h"
+#include "client/cli/commands/spaces/listing.h"
 #include "client/cli/input/problems/exact_table.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"

@@ -18,7 +18,10 @@ class SolvingFlags {
  public:
   FlagGroup Flags();
 
-  bool is_given() const { return detach_ || time_limit_ || gap_ || has_checkpoint() || names_a_job() || !request_id_.empty(); }
+  bool is_given() const {
+    return detach_ || time_limit_ || gap_ || has_checkpoint() || names_a_job() ||
+           !request_id_.empty();
+  }
   bool json() const { return json_; }
   bool has_checkpoint() const { return !checkpoint_.empty(); }
   bool detaches() const { return detach_; }

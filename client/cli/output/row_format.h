@@ -19,7 +19,8 @@ class RowFormat {
     std::vector<Items> lists;  // none for indices, one for all cells, or one for each
     bool nested = false;       // a row is a list of objects
     bool joined = false;       // as text, cells stand together with no space
-    bool blocks = false;  // a cell is its item's block; text and JSON show the blocks of the one list
+    bool blocks =
+        false;  // a cell is its item's block; text and JSON show the blocks of the one list
   };
 
   explicit RowFormat(const Layout& layout);
@@ -37,7 +38,8 @@ class RowFormat {
   bool is_cellwise() const { return !binary_ && !nested_ && !blocks_; }
 
   // Appends the text of cells [first, end) of a row, with whatever ends or starts the row there.
-  void AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end, std::string& text) const;
+  void AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end,
+                   std::string& text) const;
 
   static std::string NpyHeader(const BigInt& rows, RowShape shape);
 

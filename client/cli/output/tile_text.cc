@@ -23,7 +23,8 @@ char* CopyChunks(const char* from, size_t bytes, size_t room, char* out) {
 bool Varies(const Table& table, size_t column) {
   const size_t width = table.shape.cell_bytes;
   if (column * width >= table.window) return true;
-  for (size_t at = column * width; at < table.packed_bytes() && !table.offsets.empty(); at += table.shape.row_bytes()) {
+  for (size_t at = column * width; at < table.packed_bytes() && !table.offsets.empty();
+       at += table.shape.row_bytes()) {
     if (LoadCell(&table.offsets[at], width) != 0) return true;
   }
   return false;
@@ -39,10 +40,12 @@ bool TileText::Take(const Tile& tile) {
   KnownTable& known = Know(table);
   const size_t first = known.first * table.shape.cell_bytes;
   const size_t end = table.picks.empty() ? known.end * table.shape.cell_bytes : table.left_bytes();
-  const auto [entry, fresh] = known.middles.try_emplace(absl::string_view(reinterpret_cast<const char*>(tile.left) + first, end - first));
+  const auto [entry, fresh] = known.middles.try_emplace(
+      absl::string_view(reinterpret_cast<const char*>(tile.left) + first, end - first));
   if (fresh) tables_.Charge(2 * sizeof *entry + end - first);
   Middles& middles = entry->second;
-  if (middles.stride == 0 && std::exchange(middles.rows_seen, middles.rows_seen + tile.rows) < table.rows) {
+  if (middles.stride == 0 &&
+      std::exchange(middles.rows_seen, middles.rows_seen + tile.rows) < table.rows) {
     return TakeRows(tile);
   }
   if (middles.stride == 0) Make(tile, known, middles);
@@ -54,7 +57,8 @@ TileText::KnownTable& TileText::Know(const Table& table) {
   if (known.table != nullptr) return known;
   known.table = table.shared_from_this();
   tables_.Charge(table.memory_bytes());
-  for (known.end = table.shape.columns; known.end > 0 && !Varies(table, known.end - 1);) --known.end;
+  for (known.end = table.shape.columns; known.end > 0 && !Varies(table, known.end - 1);)
+    --known.end;
   while (known.first < known.end && !Varies(table, known.first)) ++known.first;
   return known;
 }
@@ -64,7 +68,8 @@ void TileText::Make(const Tile& tile, const KnownTable& known, Middles& middles)
   std::string text;
   for (size_t row = 0; row < block.rows; ++row) {
     const size_t start = text.size();
-    format_.AppendCells(block.cells + row * block.shape.row_bytes(), block.shape, known.first, known.end, text);
+    format_.AppendCells(block.cells + row * block.shape.row_bytes(), block.shape, known.first,
+                        known.end, text);
     middles.lengths.push_back(text.size() - start);
   }
   middles.stride = std::max(1U, *std::max_element(middles.lengths.begin(), middles.lengths.end()));
@@ -85,7 +90,8 @@ bool TileText::TakeRows(const Tile& tile) {
   for (RowBlock rest = Expanded(tile); rest.rows > 0;) {
     const uint64_t before = rest.rows;
     const absl::string_view text = format_.Render(rest);
-    if (!Commit(std::copy(text.begin(), text.end(), Room(text.size())), before - rest.rows)) return false;
+    if (!Commit(std::copy(text.begin(), text.end(), Room(text.size())), before - rest.rows))
+      return false;
   }
   return true;
 }

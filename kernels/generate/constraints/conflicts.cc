@@ -16,7 +16,8 @@ struct ConflictGraph {
 class ConflictConstraint final : public ConstraintOf<ConflictConstraint> {
  public:
   explicit ConflictConstraint(ConflictGraph graph)
-      : graph_(std::make_shared<ConflictGraph>(std::move(graph))), placed_rivals_(graph_->rivals.size()) {}
+      : graph_(std::make_shared<ConflictGraph>(std::move(graph))),
+        placed_rivals_(graph_->rivals.size()) {}
 
   void Place(uint32_t item) override {
     clashes_ += placed_rivals_[item];
@@ -39,7 +40,8 @@ class ConflictConstraint final : public ConstraintOf<ConflictConstraint> {
   // Whether a suffix clashes within itself is worked out once for its table.
   void Sieve(SuffixItems& suffixes, uint32_t first, absl::Span<uint64_t> mask) override {
     std::vector<int32_t>& clashes = suffixes.notes[graph_.get()];
-    for (size_t row = clashes.size(); row < suffixes.rows; ++row) clashes.push_back(Clash(suffixes.row(row)) ? 1 : 0);
+    for (size_t row = clashes.size(); row < suffixes.rows; ++row)
+      clashes.push_back(Clash(suffixes.row(row)) ? 1 : 0);
     KeepRows(mask, [&](size_t row) {
       uint32_t found = clashes[first + row];
       for (const uint32_t item : suffixes.row(first + row)) found |= placed_rivals_[item];
@@ -65,8 +67,8 @@ class ConflictConstraint final : public ConstraintOf<ConflictConstraint> {
 
 }  // namespace
 
-std::unique_ptr<Constraint> MakeConflictConstraint(const Drawing& drawing,
-                                                   absl::Span<const std::pair<uint32_t, uint32_t>> pairs) {
+std::unique_ptr<Constraint> MakeConflictConstraint(
+    const Drawing& drawing, absl::Span<const std::pair<uint32_t, uint32_t>> pairs) {
   ConflictGraph graph{std::vector<std::vector<uint32_t>>(drawing.items()), {0}};
   for (const auto& [a, b] : pairs) {
     graph.rivals[a].push_back(b);

@@ -7,6 +7,7 @@
 
 namespace crossjoin {
 
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules, MemoryLease& memory);
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules,
+                                                           MemoryLease& memory);
 
 }  // namespace crossjoin

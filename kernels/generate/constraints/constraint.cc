@@ -5,10 +5,13 @@ namespace crossjoin {
 absl::StatusOr<Conjunction> Conjunction::Of(const Rules& rules, MemoryLease& memory) {
   Conjunction all;
   for (const SumRule& sum : rules.sums) {
-    CJ_ASSIGN_OR_RETURN(all.constraints_.emplace_back(), MakeSumConstraint(rules.drawing, sum, memory));
+    CJ_ASSIGN_OR_RETURN(all.constraints_.emplace_back(),
+                        MakeSumConstraint(rules.drawing, sum, memory));
   }
-  for (const QuotaRule& quota : rules.quotas) all.constraints_.push_back(MakeQuotaConstraint(rules.drawing, quota));
-  if (!rules.conflicts.empty()) all.constraints_.push_back(MakeConflictConstraint(rules.drawing, rules.conflicts));
+  for (const QuotaRule& quota : rules.quotas)
+    all.constraints_.push_back(MakeQuotaConstraint(rules.drawing, quota));
+  if (!rules.conflicts.empty())
+    all.constraints_.push_back(MakeConflictConstraint(rules.drawing, rules.conflicts));
   return all;
 }
 

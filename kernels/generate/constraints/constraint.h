@@ -22,7 +22,9 @@ struct SuffixItems {
   // A number for each row, and 64 to spare, that a constraint has worked out for itself.
   absl::flat_hash_map<const void*, std::vector<int32_t>> notes;
 
-  absl::Span<const uint32_t> row(size_t index) const { return {items.data() + index * cells, cells}; }
+  absl::Span<const uint32_t> row(size_t index) const {
+    return {items.data() + index * cells, cells};
+  }
 };
 
 // Calls `keeps(row)` for each row of the mask, and clears its bit if that is false.
@@ -44,8 +46,8 @@ class Constraint {
   virtual void Place(uint32_t item) = 0;
   virtual void Remove(uint32_t item) = 0;
 
-  // With no open draw, both say whether the row qualifies. Otherwise the first may err towards true,
-  // and the second towards false. Certain is asked only after Possible has held.
+  // With no open draw, both say whether the row qualifies. Otherwise the first may err towards
+  // true, and the second towards false. Certain is asked only after Possible has held.
   virtual bool Possible(absl::Span<const OpenDraw> open) const = 0;
   virtual bool Certain(absl::Span<const OpenDraw> open) const = 0;
 
@@ -72,11 +74,12 @@ class ConstraintOf : public Constraint {
   }
 };
 
-absl::StatusOr<std::unique_ptr<Constraint>> MakeSumConstraint(const Drawing& drawing, const SumRule& rule,
+absl::StatusOr<std::unique_ptr<Constraint>> MakeSumConstraint(const Drawing& drawing,
+                                                              const SumRule& rule,
                                                               MemoryLease& memory);
 std::unique_ptr<Constraint> MakeQuotaConstraint(const Drawing& drawing, const QuotaRule& rule);
-std::unique_ptr<Constraint> MakeConflictConstraint(const Drawing& drawing,
-                                                   absl::Span<const std::pair<uint32_t, uint32_t>> pairs);
+std::unique_ptr<Constraint> MakeConflictConstraint(
+    const Drawing& drawing, absl::Span<const std::pair<uint32_t, uint32_t>> pairs);
 
 // All the constraints of a space at once. Not thread-safe, but copies are independent.
 class Conjunction {

@@ -17,7 +17,8 @@ class FilteredJoin final : public RowFilter {
   absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const override {
     const auto cut = [&stop](const JoinFactor& side) {
       return [&](const RankRange& part, TileSink& to) {
-        return side.filter != nullptr ? side.filter->Cut(part, to, stop) : side.space.Cut(part, to, stop);
+        return side.filter != nullptr ? side.filter->Cut(part, to, stop)
+                                      : side.space.Cut(part, to, stop);
       };
     };
     const auto rank = [&](absl::Span<const uint64_t> row) { return left_.space.Rank(row, stop); };
@@ -27,7 +28,8 @@ class FilteredJoin final : public RowFilter {
   std::optional<BigInt> Count(MemoryLease& memory, const StopCheck& stop) const override {
     BigInt rows = 1;
     for (const JoinFactor* side : {&left_, &right_}) {
-      const std::optional<BigInt> own = side->filter != nullptr ? side->filter->Count(memory, stop) : side->space.count();
+      const std::optional<BigInt> own =
+          side->filter != nullptr ? side->filter->Count(memory, stop) : side->space.count();
       if (!own.has_value()) return std::nullopt;
       rows *= *own;
     }
@@ -36,9 +38,11 @@ class FilteredJoin final : public RowFilter {
 
   absl::Status CheckRankable(absl::Span<const uint64_t> row) const override {
     CJ_ASSIGN_OR_RETURN(const BigInt rank, both_.Rank(row));
-    CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> left, left_.space.Unrank(rank / right_.space.count()));
+    CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> left,
+                        left_.space.Unrank(rank / right_.space.count()));
     if (left_.filter != nullptr) CJ_RETURN_IF_ERROR(left_.filter->CheckRankable(left));
-    return right_.filter != nullptr ? right_.filter->CheckRankable(row.subspan(left.size())) : absl::OkStatus();
+    return right_.filter != nullptr ? right_.filter->CheckRankable(row.subspan(left.size()))
+                                    : absl::OkStatus();
   }
 
  private:
@@ -49,7 +53,8 @@ class FilteredJoin final : public RowFilter {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(const std::vector<JoinFactor>& factors) {
+absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(
+    const std::vector<JoinFactor>& factors) {
   JoinFactor all = factors.front();
   for (size_t i = 1; i < factors.size(); ++i) {
     CJ_ASSIGN_OR_RETURN(const Space both, CrossJoin(all.space, factors[i].space));

@@ -15,6 +15,7 @@ struct JoinFactor {
 };
 
 // There is at least one factor, and all have cells of one width.
-absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(const std::vector<JoinFactor>& factors);
+absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(
+    const std::vector<JoinFactor>& factors);
 
 }  // namespace crossjoin

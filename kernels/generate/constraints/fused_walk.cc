@@ -29,7 +29,9 @@ class FusedWalk final : public Pruner, public TileSink {
   // Whether the walk came to the end of its range, and the sink took all its rows.
   bool Finish() { return rest_ <= 0 && !refused_ && literals_.Flush(); }
 
-  void Place(uint32_t slot, uint64_t item) override { constraints_.Place(drawing_.ItemAt(slot, item)); }
+  void Place(uint32_t slot, uint64_t item) override {
+    constraints_.Place(drawing_.ItemAt(slot, item));
+  }
   size_t placed() const override { return constraints_.placed().size(); }
   void KeepPlaced(size_t count) override { constraints_.KeepPlaced(count); }
 
@@ -81,7 +83,8 @@ class FusedWalk final : public Pruner, public TileSink {
     // The left row falls into the cells that every row shares and what makes the open ones.
     const size_t left_bytes = tile.table->left_bytes();
     std::copy_n(tile.left, tile.table->window, shared_.begin());
-    std::copy(tile.left + tile.table->window, tile.left + left_bytes, own_.begin() + tile.table->window);
+    std::copy(tile.left + tile.table->window, tile.left + left_bytes,
+              own_.begin() + tile.table->window);
     std::fill_n(own_.begin(), tile.table->window, 0);
     for (const OpenDraw& draw : open_) {
       const size_t at = size_t{draw.slot} * shape_.cell_bytes;
@@ -94,8 +97,9 @@ class FusedWalk final : public Pruner, public TileSink {
     mask_.assign((tile.rows + 63) / 64, ~uint64_t{0});
     mask_.back() >>= 64 * mask_.size() - tile.rows;
     constraints_.Sieve(expanded.suffixes, tile.first, absl::MakeSpan(mask_));
-    return literals_.Commit(GatherRows(&expanded.packed[tile.first * shape_.row_bytes()], shape_.row_bytes(),
-                                       shared_.data(), mask_.data(), mask_.size(), literals_.Room(tile.rows)));
+    return literals_.Commit(GatherRows(&expanded.packed[tile.first * shape_.row_bytes()],
+                                       shape_.row_bytes(), shared_.data(), mask_.data(),
+                                       mask_.size(), literals_.Room(tile.rows)));
   }
 
   Expanded& Find(const Table& table) {
@@ -124,11 +128,13 @@ class FusedWalk final : public Pruner, public TileSink {
       for (uint32_t slot = draw.slot; slot < draw.slot + draw.k; ++slot, ++column) {
         const uint8_t* cell = &expanded.packed[size_t{slot} * shape_.cell_bytes];
         for (size_t row = 0; row < table.rows; ++row, cell += shape_.row_bytes()) {
-          column[row * suffixes.cells] = std::min(last_item, drawing_.ItemAt(slot, LoadCell(cell, shape_.cell_bytes)));
+          column[row * suffixes.cells] =
+              std::min(last_item, drawing_.ItemAt(slot, LoadCell(cell, shape_.cell_bytes)));
         }
       }
     }
-    const size_t numbers = suffixes.items.size() + constraints_.size() * (suffixes.rows + size_t{64});
+    const size_t numbers =
+        suffixes.items.size() + constraints_.size() * (suffixes.rows + size_t{64});
     cache_.Charge(2 * expanded.packed.size() + numbers * sizeof(uint32_t));
   }
 
@@ -156,8 +162,8 @@ class FusedWalk final : public Pruner, public TileSink {
 }  // namespace
 
 absl::Status WalkFused(const Generator& generator, RowShape shape, const BigInt& first_rank,
-                       const RankRange& range, const Drawing& drawing, const Conjunction& constraints,
-                       TileSink& sink, const StopCheck& stop) {
+                       const RankRange& range, const Drawing& drawing,
+                       const Conjunction& constraints, TileSink& sink, const StopCheck& stop) {
   FusedWalk walk(shape, range, drawing, constraints, sink, stop);
   Outlet outlet(range.size(), walk, stop, &walk);
   generator.Walk(range.begin - first_rank, outlet);

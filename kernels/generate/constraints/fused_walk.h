@@ -1,5 +1,6 @@
 // Stands between a generator and a sink. As the walk's pruner it judges each subtree by the
-// constraints. As its sink it passes on the tiles in which every row qualifies, and sieves the rest.
+// constraints. As its sink it passes on the tiles in which every row qualifies, and sieves the
+// rest.
 #pragma once
 
 #include "kernels/generate/constraints/constraint.h"
@@ -9,7 +10,7 @@ namespace crossjoin {
 
 // Sends the qualifying rows of `range`. The generator's own ranks start at `first_rank`.
 absl::Status WalkFused(const Generator& generator, RowShape shape, const BigInt& first_rank,
-                       const RankRange& range, const Drawing& drawing, const Conjunction& constraints,
-                       TileSink& sink, const StopCheck& stop);
+                       const RankRange& range, const Drawing& drawing,
+                       const Conjunction& constraints, TileSink& sink, const StopCheck& stop);
 
 }  // namespace crossjoin

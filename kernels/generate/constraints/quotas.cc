@@ -11,7 +11,9 @@ namespace {
 class ItemGroups {
  public:
   ItemGroups(const Drawing& drawing, QuotaRule given)
-      : rule(std::move(given)), members_(rule.ranges.size()), copies_before_(rule.ranges.size(), {0}) {
+      : rule(std::move(given)),
+        members_(rule.ranges.size()),
+        copies_before_(rule.ranges.size(), {0}) {
     for (uint32_t item = 0; item < drawing.items(); ++item) {
       const uint32_t group = rule.group_of[item];
       members_[group].push_back(item);
@@ -31,7 +33,8 @@ class ItemGroups {
     const std::vector<uint32_t>& members = members_[group];
     const auto before = [&](uint64_t item) {
       if (members.empty() || item > members.back()) return copies_before_[group].back();
-      return copies_before_[group][std::lower_bound(members.begin(), members.end(), item) - members.begin()];
+      return copies_before_[group][std::lower_bound(members.begin(), members.end(), item) -
+                                   members.begin()];
     };
     return before(draw.first + draw.size) - before(draw.first);
   }
@@ -78,15 +81,17 @@ class QuotaConstraint final : public ConstraintOf<QuotaConstraint> {
     if (over_by_ > 0 || short_by_ > cells) return false;
     if (open.empty()) return true;
     if (groups_->unmeetable || placed_ + cells > groups_->most_k) return false;
-    return short_by_ == 0 || std::all_of(groups_->required.begin(), groups_->required.end(), [&](uint32_t group) {
-      return counts_[group] >= ranges_[group].least || MostOf(group, open) >= ranges_[group].least;
-    });
+    return short_by_ == 0 ||
+           std::all_of(groups_->required.begin(), groups_->required.end(), [&](uint32_t group) {
+             return counts_[group] >= ranges_[group].least ||
+                    MostOf(group, open) >= ranges_[group].least;
+           });
   }
 
   bool Certain(absl::Span<const OpenDraw> open) const override {
-    return short_by_ == 0 && std::all_of(groups_->capped.begin(), groups_->capped.end(), [&](uint32_t group) {
-      return MostOf(group, open) <= ranges_[group].most;
-    });
+    return short_by_ == 0 &&
+           std::all_of(groups_->capped.begin(), groups_->capped.end(),
+                       [&](uint32_t group) { return MostOf(group, open) <= ranges_[group].most; });
   }
 
  private:
@@ -94,7 +99,8 @@ class QuotaConstraint final : public ConstraintOf<QuotaConstraint> {
   uint64_t MostOf(uint32_t group, absl::Span<const OpenDraw> open) const {
     uint64_t most = counts_[group];
     for (const OpenDraw& draw : open) {
-      most += std::min<uint64_t>(draw.k, groups_->Supply(group, draw) - (draws_hold_placed_ ? counts_[group] : 0));
+      most += std::min<uint64_t>(
+          draw.k, groups_->Supply(group, draw) - (draws_hold_placed_ ? counts_[group] : 0));
     }
     return most;
   }

@@ -16,13 +16,15 @@ std::string InQuotes(absl::string_view name) {
   return absl::StrCat("\"", absl::Utf8SafeCHexEscape(name.substr(0, 60)), "\"");
 }
 
-absl::StatusOr<const Constraints::Column*> FindColumn(const Constraints& constraints, const std::string& name) {
+absl::StatusOr<const Constraints::Column*> FindColumn(const Constraints& constraints,
+                                                      const std::string& name) {
   std::vector<std::string> names;
   for (const Constraints::Column& column : constraints.columns) {
     if (column.name == name) return &column;
     if (names.size() < 20) names.push_back(InQuotes(column.name));
   }
-  return Invalid("there is no column ", InQuotes(name), names.empty() ? "" : "; the table has ", absl::StrJoin(names, ", "));
+  return Invalid("there is no column ", InQuotes(name), names.empty() ? "" : "; the table has ",
+                 absl::StrJoin(names, ", "));
 }
 
 absl::StatusOr<Decimal> ParseLimit(const std::string& text, absl::string_view which) {
@@ -36,7 +38,8 @@ absl::StatusOr<SumRule> ParseSum(const Constraints& constraints, const Constrain
   absl::StatusOr<SumRule> rule = SumRule::Parse(column->values, sum.least, sum.most);
   if (!rule.ok()) return Invalid("column ", InQuotes(sum.column), ": ", rule.status().message());
   if (sum.least && sum.most && *Decimal::Parse(*sum.most) < *Decimal::Parse(*sum.least)) {
-    return Invalid("the range ", *sum.least, "..", *sum.most, " for the sum of ", InQuotes(sum.column), " is empty");
+    return Invalid("the range ", *sum.least, "..", *sum.most, " for the sum of ",
+                   InQuotes(sum.column), " is empty");
   }
   return rule;
 }
@@ -48,7 +51,8 @@ absl::StatusOr<QuotaRule> ParseQuotas(const Constraints::Column& column,
   const auto add_group = [&](absl::string_view value) {
     if (groups.try_emplace(value, rule.ranges.size()).second) rule.ranges.emplace_back();
   };
-  const bool every_value = std::any_of(quotas.begin(), quotas.end(), [](auto* quota) { return !quota->value; });
+  const bool every_value =
+      std::any_of(quotas.begin(), quotas.end(), [](auto* quota) { return !quota->value; });
   for (const std::string& value : column.values) {
     if (every_value && !value.empty()) add_group(value);
   }
@@ -56,7 +60,8 @@ absl::StatusOr<QuotaRule> ParseQuotas(const Constraints::Column& column,
   for (const Constraints::Quota* quota : quotas) {
     const uint32_t most = quota->most.value_or(UINT32_MAX);
     if (quota->least > most) {
-      return Invalid("the range ", quota->least, "..", most, " for the quota on ", InQuotes(column.name), " is empty");
+      return Invalid("the range ", quota->least, "..", most, " for the quota on ",
+                     InQuotes(column.name), " is empty");
     }
     if (quota->value) add_group(*quota->value);
     const size_t first = quota->value ? groups[*quota->value] : 1;
@@ -108,7 +113,8 @@ absl::StatusOr<Drawing> Drawing::Of(const Space& space) {
   drawing.copies = spec.copies;
   drawing.copies.resize(items, spec.repeat ? std::max<uint64_t>(k, 1) : 1);
   drawing.split = SplitOf(spec.order);
-  drawing.draws_hold_placed = !product && spec.family != Family::kCombinations && spec.order != Order::kSplit && !spec.repeat;
+  drawing.draws_hold_placed = !product && spec.family != Family::kCombinations &&
+                              spec.order != Order::kSplit && !spec.repeat;
   return drawing;
 }
 
@@ -133,23 +139,28 @@ absl::StatusOr<SumRule> ParseColumn(const Constraints& constraints, const std::s
   return ParseSum(constraints, {name});
 }
 
-absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constraints, MemoryLease& memory) {
+absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constraints,
+                                   MemoryLease& memory) {
   Rules rules;
   CJ_ASSIGN_OR_RETURN(rules.drawing, Drawing::Of(space));
   const uint64_t items = rules.drawing.items();
   const uint64_t count = constraints.sums.size() + constraints.quotas.size();
-  if (count > kMaxConstraints) return Invalid("there may be at most ", kMaxConstraints, " sums and quotas");
-  CJ_RETURN_IF_ERROR(memory.Require("the constraints", 200 * ((count + 1) * items + constraints.conflicts.size())));
+  if (count > kMaxConstraints)
+    return Invalid("there may be at most ", kMaxConstraints, " sums and quotas");
+  CJ_RETURN_IF_ERROR(memory.Require("the constraints",
+                                    200 * ((count + 1) * items + constraints.conflicts.size())));
   for (const Constraints::Column& column : constraints.columns) {
     if (column.values.size() != items) {
-      return Invalid("column ", InQuotes(column.name), " has ", column.values.size(), " values for ", items, " items");
+      return Invalid("column ", InQuotes(column.name), " has ", column.values.size(),
+                     " values for ", items, " items");
     }
   }
   for (const Constraints::Sum& sum : constraints.sums) {
     CJ_ASSIGN_OR_RETURN(rules.sums.emplace_back(), ParseSum(constraints, sum));
   }
   std::map<std::string, std::vector<const Constraints::Quota*>> by_column;
-  for (const Constraints::Quota& quota : constraints.quotas) by_column[quota.column].push_back(&quota);
+  for (const Constraints::Quota& quota : constraints.quotas)
+    by_column[quota.column].push_back(&quota);
   for (const auto& [name, quotas] : by_column) {
     CJ_ASSIGN_OR_RETURN(const Constraints::Column* column, FindColumn(constraints, name));
     CJ_ASSIGN_OR_RETURN(rules.quotas.emplace_back(), ParseQuotas(*column, quotas));
@@ -161,7 +172,8 @@ absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constr
     rules.conflicts.emplace_back(std::minmax(a, b));
   }
   std::sort(rules.conflicts.begin(), rules.conflicts.end());
-  rules.conflicts.erase(std::unique(rules.conflicts.begin(), rules.conflicts.end()), rules.conflicts.end());
+  rules.conflicts.erase(std::unique(rules.conflicts.begin(), rules.conflicts.end()),
+                        rules.conflicts.end());
   return rules;
 }
 
@@ -180,16 +192,19 @@ std::vector<LinearLimit> Rules::Linear() const {
   std::vector<LinearLimit> limits;
   for (const SumRule& sum : sums) {
     LinearLimit& limit = limits.emplace_back(LinearLimit{{}, sum.least, sum.most});
-    for (uint32_t item = 0; item < sum.weights.size(); ++item) limit.weights.emplace_back(item, sum.weights[item]);
+    for (uint32_t item = 0; item < sum.weights.size(); ++item)
+      limit.weights.emplace_back(item, sum.weights[item]);
   }
   for (const QuotaRule& quota : quotas) {
     const size_t first = limits.size() - 1;
     for (size_t group = 1; group < quota.ranges.size(); ++group) {
       const auto [least, most] = quota.ranges[group];
-      limits.push_back({{}, least > 0 ? least : -kBeyondSums, most < drawing.max_k ? most : kBeyondSums});
+      limits.push_back(
+          {{}, least > 0 ? least : -kBeyondSums, most < drawing.max_k ? most : kBeyondSums});
     }
     for (uint32_t item = 0; item < quota.group_of.size(); ++item) {
-      if (quota.group_of[item] > 0) limits[first + quota.group_of[item]].weights.emplace_back(item, 1);
+      if (quota.group_of[item] > 0)
+        limits[first + quota.group_of[item]].weights.emplace_back(item, 1);
     }
   }
   for (const auto& [a, b] : conflicts) {

@@ -24,14 +24,17 @@ struct Drawing {
     return std::any_of(copies.begin(), copies.end(), [](uint32_t each) { return each > 1; });
   }
   uint32_t EndOfList(uint32_t slot) const { return is_product() ? list_starts[slot + 1] : items(); }
-  uint32_t ItemAt(uint32_t slot, uint64_t cell) const { return (is_product() ? list_starts[slot] : 0) + cell; }
+  uint32_t ItemAt(uint32_t slot, uint64_t cell) const {
+    return (is_product() ? list_starts[slot] : 0) + cell;
+  }
 
   std::vector<uint32_t> copies;       // how often a row may have each item, at most max_k
   std::vector<uint32_t> list_starts;  // of a product: each list's first item, and then the end
   uint32_t min_k = 0;
   uint32_t max_k = 0;
   Split split = Split::kHeadFirst;
-  bool draws_hold_placed = false;  // an open draw spans the placed items too, though it cannot take them
+  bool draws_hold_placed =
+      false;  // an open draw spans the placed items too, though it cannot take them
 };
 
 // Weights and limits in the smallest decimal place of the weights.
@@ -66,7 +69,8 @@ struct LinearLimit {
 };
 
 struct Rules {
-  static absl::StatusOr<Rules> Parse(const Space& space, const Constraints& constraints, MemoryLease& memory);
+  static absl::StatusOr<Rules> Parse(const Space& space, const Constraints& constraints,
+                                     MemoryLease& memory);
 
   // The same rules, with item order[i] renamed i.
   Rules Reordered(const std::vector<uint32_t>& order) const;

@@ -12,7 +12,8 @@ absl::StatusOr<std::unique_ptr<RowFilter>> MakeSumFilter(const Space& space,
   }
   Rules rules;
   CJ_ASSIGN_OR_RETURN(rules.drawing, Drawing::Of(space));
-  CJ_ASSIGN_OR_RETURN(rules.sums.emplace_back(), SumRule::Parse(limits.weights, limits.min_sum, limits.max_sum));
+  CJ_ASSIGN_OR_RETURN(rules.sums.emplace_back(),
+                      SumRule::Parse(limits.weights, limits.min_sum, limits.max_sum));
   return MakeConstrained(space, std::move(rules), memory);
 }
 

@@ -11,14 +11,21 @@ struct ExtremesSemiring {
   using Value = SumRange;
 
   static SumRange Zero() { return {kBeyondSums, -kBeyondSums}; }
-  static SumRange Add(SumRange a, SumRange b) { return {std::min(a.least, b.least), std::max(a.most, b.most)}; }
-  static SumRange Multiply(SumRange a, SumRange b, Grades /*grades*/) { return {a.least + b.least, a.most + b.most}; }
+  static SumRange Add(SumRange a, SumRange b) {
+    return {std::min(a.least, b.least), std::max(a.most, b.most)};
+  }
+  static SumRange Multiply(SumRange a, SumRange b, Grades /*grades*/) {
+    return {a.least + b.least, a.most + b.most};
+  }
 };
 
 }  // namespace
 
-SumTree::SumTree(const Drawing& drawing, std::vector<Wide> weights, std::optional<uint64_t> reachable_limit)
-    : weights_(std::move(weights)), reachable_limit_(reachable_limit), head_first_(drawing.split == Split::kHeadFirst) {
+SumTree::SumTree(const Drawing& drawing, std::vector<Wide> weights,
+                 std::optional<uint64_t> reachable_limit)
+    : weights_(std::move(weights)),
+      reachable_limit_(reachable_limit),
+      head_first_(drawing.split == Split::kHeadFirst) {
   const uint32_t n = drawing.items();
   if (drawing.is_product()) {
     for (size_t list = 0; list + 1 < drawing.list_starts.size(); ++list) {
@@ -43,7 +50,9 @@ SumTree::Node SumTree::Leaf(const Drawing& drawing, uint32_t item) const {
     const Wide sum = weights_[item] * drawn;
     leaf.extremes.push_back({sum, sum});
     if (reachable_limit_.has_value()) {
-      leaf.reachable.push_back(sum <= *reachable_limit_ ? SumPolynomial{1, static_cast<uint64_t>(sum)} : SumPolynomial());
+      leaf.reachable.push_back(sum <= *reachable_limit_
+                                   ? SumPolynomial{1, static_cast<uint64_t>(sum)}
+                                   : SumPolynomial());
     }
   }
   return leaf;
@@ -52,15 +61,17 @@ SumTree::Node SumTree::Leaf(const Drawing& drawing, uint32_t item) const {
 SumTree::Node SumTree::Join(const Node& left, const Node& right, uint32_t max_k) const {
   Node node{Convolve(ExtremesSemiring(), left.extremes, right.extremes, max_k), {}};
   if (reachable_limit_.has_value()) {
-    node.reachable = Convolve(SumSemiring{*reachable_limit_}, left.reachable, right.reachable, max_k);
+    node.reachable =
+        Convolve(SumSemiring{*reachable_limit_}, left.reachable, right.reachable, max_k);
   }
   return node;
 }
 
 SumTree::Node SumTree::Grow(const Drawing& drawing, const Segment& segment) {
   const Halves halves = JoinList().Halve(segment);
-  Node node = segment.size == 1 ? Leaf(drawing, segment.first)
-                                : Join(Grow(drawing, halves.left), Grow(drawing, halves.right), drawing.max_k);
+  Node node = segment.size == 1
+                  ? Leaf(drawing, segment.first)
+                  : Join(Grow(drawing, halves.left), Grow(drawing, halves.right), drawing.max_k);
   if (segment.size > 1 || weights_.size() == 1) others_[{segment.first, segment.size}] = node;
   return node;
 }
@@ -72,7 +83,8 @@ SumRange SumTree::OfOneItem(uint64_t first, uint64_t size) const {
 
 const SumTree::Node* SumTree::Find(const OpenDraw& draw) const {
   if (!chain_.empty()) {
-    return draw.first == (head_first_ ? chain_.size() - draw.size : 0) ? &chain_[draw.size - 1] : nullptr;
+    return draw.first == (head_first_ ? chain_.size() - draw.size : 0) ? &chain_[draw.size - 1]
+                                                                       : nullptr;
   }
   const auto node = others_.find({draw.first, draw.size});
   return node == others_.end() ? nullptr : &node->second;

@@ -23,7 +23,8 @@ class SumTree {
  public:
   // No weight is negative. With a `reachable_limit`, a chain also records which sums up to that
   // occur.
-  SumTree(const Drawing& drawing, std::vector<Wide> weights, std::optional<uint64_t> reachable_limit);
+  SumTree(const Drawing& drawing, std::vector<Wide> weights,
+          std::optional<uint64_t> reachable_limit);
 
   const std::vector<Wide>& weights() const { return weights_; }
 

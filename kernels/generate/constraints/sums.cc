@@ -1,6 +1,6 @@
 // A range for the sum of the items' weights. A subtree knows its least and greatest sum. Where the
-// weights have a moderate range and the order is not split, it also knows exactly which sums it has,
-// and a walk with this constraint alone meets no dead end.
+// weights have a moderate range and the order is not split, it also knows exactly which sums it
+// has, and a walk with this constraint alone meets no dead end.
 #include <algorithm>
 #include <numeric>
 
@@ -25,7 +25,8 @@ struct Normalised {
     for (uint32_t k = 0; k <= max_k; ++k) {
       const Wide least = std::max<Wide>(0, rule.least - lightest * k);
       const Wide most = rule.most - lightest * k;
-      const SumRange window{(least + divisor - 1) / divisor, most < 0 ? -1 : std::min(most / divisor, heaviest * k)};
+      const SumRange window{(least + divisor - 1) / divisor,
+                            most < 0 ? -1 : std::min(most / divisor, heaviest * k)};
       windows.push_back(window.least <= window.most ? window : SumRange{0, -1});
     }
   }
@@ -46,7 +47,8 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
     copies_left_ = drawing.copies;
     ascending_.resize(weights_.size());
     std::iota(ascending_.begin(), ascending_.end(), 0);
-    std::sort(ascending_.begin(), ascending_.end(), [&](uint32_t a, uint32_t b) { return weights_[a] < weights_[b]; });
+    std::sort(ascending_.begin(), ascending_.end(),
+              [&](uint32_t a, uint32_t b) { return weights_[a] < weights_[b]; });
   }
 
   void Place(uint32_t item) override {
@@ -64,7 +66,8 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
   bool Possible(absl::Span<const OpenDraw> open) const override {
     const auto [sums, wanted] = Compare(open);
     if (std::max(sums.least, wanted.least) > std::min(sums.most, wanted.most)) return false;
-    return open.size() != 1 || sums.least >= wanted.least || sums.most <= wanted.most || tree_->Reaches(open[0], wanted);
+    return open.size() != 1 || sums.least >= wanted.least || sums.most <= wanted.most ||
+           tree_->Reaches(open[0], wanted);
   }
 
   bool Certain(absl::Span<const OpenDraw> open) const override {
@@ -80,7 +83,8 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
     std::vector<int32_t>& tops = suffixes.notes[tree_.get()];
     if (tops.empty()) {
       tops.resize(suffixes.rows + 64);
-      for (size_t row = 0; row < suffixes.rows; ++row) tops[row] = SumOf(suffixes.row(row)) >> shift;
+      for (size_t row = 0; row < suffixes.rows; ++row)
+        tops[row] = SumOf(suffixes.row(row)) >> shift;
     }
     const SumRange wanted = Wanted(suffixes.cells);
     KeepBetween(&tops[first], mask.size(), std::max<Wide>(wanted.least, 0) >> shift,
@@ -111,7 +115,8 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
     uint32_t more = 0;
     for (const OpenDraw& draw : open) {
       const SumRange own = copies_left_.empty() ? tree_->Extremes(draw)
-                                                : SumRange{FirstLeft(ascending_.begin(), draw.k), FirstLeft(ascending_.rbegin(), draw.k)};
+                                                : SumRange{FirstLeft(ascending_.begin(), draw.k),
+                                                           FirstLeft(ascending_.rbegin(), draw.k)};
       sums = {sums.least + own.least, sums.most + own.most};
       more += draw.k;
     }
@@ -142,22 +147,27 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Constraint>> MakeSumConstraint(const Drawing& drawing, const SumRule& rule,
+absl::StatusOr<std::unique_ptr<Constraint>> MakeSumConstraint(const Drawing& drawing,
+                                                              const SumRule& rule,
                                                               MemoryLease& memory) {
   const uint64_t nodes = drawing.items() * (drawing.is_product() ? 1 : drawing.max_k + uint64_t{1});
-  CJ_RETURN_IF_ERROR(memory.Require("the filter", nodes * sizeof(SumRange) + 200 * uint64_t{drawing.items()}));
+  CJ_RETURN_IF_ERROR(
+      memory.Require("the filter", nodes * sizeof(SumRange) + 200 * uint64_t{drawing.items()}));
   Normalised sums(rule, drawing.max_k);
   Wide limit = 0;
   bool has_gaps = false;  // a window wider than the heaviest item is never stepped over
   for (uint32_t k = drawing.min_k; k <= drawing.max_k; ++k) {
     const auto [least, most] = sums.windows[k];
     limit = std::max(limit, most);
-    has_gaps = has_gaps || (least > 0 && most < sums.heaviest * k && most - least < sums.heaviest - 1);
+    has_gaps =
+        has_gaps || (least > 0 && most < sums.heaviest * k && most - least < sums.heaviest - 1);
   }
   const double bytes = static_cast<double>(nodes) * (static_cast<double>(limit) / 8 + 64);
   const bool exact = has_gaps && !drawing.is_product() && drawing.split != Split::kHalves &&
-                     bytes <= kMostReachableBytes && memory.Require("the sets of sums", static_cast<uint64_t>(bytes)).ok();
-  return std::make_unique<SumConstraint>(drawing, std::move(sums), exact ? std::optional(static_cast<uint64_t>(limit)) : std::nullopt);
+                     bytes <= kMostReachableBytes &&
+                     memory.Require("the sets of sums", static_cast<uint64_t>(bytes)).ok();
+  return std::make_unique<SumConstraint>(
+      drawing, std::move(sums), exact ? std::optional(static_cast<uint64_t>(limit)) : std::nullopt);
 }
 
 }  // namespace crossjoin

@@ -31,7 +31,9 @@ class LastCells {
 
  private:
   uint32_t palette_cells() const { return kMaxPaletteBytes / shape_.cell_bytes; }
-  uint8_t* Cell(uint32_t index) { return row_ + size_t{shape_.columns - slots_ + index} * shape_.cell_bytes; }
+  uint8_t* Cell(uint32_t index) {
+    return row_ + size_t{shape_.columns - slots_ + index} * shape_.cell_bytes;
+  }
   bool SendRun(uint64_t first, uint64_t end);
   bool SendGathered();
 

@@ -35,7 +35,8 @@ concept Prefix = requires(P prefix, typename P::Counter counter, uint64_t cell) 
 // A prefix type derives from this, and hides what does not suit it.
 struct PrefixDefaults {
   // Whether a table holds picks from a palette, which ForEachInPalette(visit) lists in ascending
-  // order, and not the cells themselves. Then prefixes that leave different items can share a grade.
+  // order, and not the cells themselves. Then prefixes that leave different items can share a
+  // grade.
   static constexpr bool kPicks = false;
 
   // Whether Last() is left out of the grade. Next() then offers consecutive cells, also past it,

@@ -7,9 +7,9 @@
 #include "kernels/algebra/bisect.h"
 #include "kernels/generate/convolution/factor.h"
 #include "kernels/generate/convolution/pruner.h"
-#include "kernels/generate/recursion.h"
 #include "kernels/generate/convolution/slot_writer.h"
 #include "kernels/generate/convolution/table_cache.h"
+#include "kernels/generate/recursion.h"
 
 namespace crossjoin {
 namespace {
@@ -28,7 +28,7 @@ struct Frame {
   int64_t j;
   uint32_t moved;     // how far a shuffle has moved its first right item
   Factor factors[3];  // of the current term
-  size_t placed;  // the items that the pruner held before any term
+  size_t placed;      // the items that the pruner held before any term
 };
 
 class Walker {
@@ -160,7 +160,8 @@ class Walker {
 
   void Place(uint64_t first, uint64_t step, uint32_t count, uint32_t slot) {
     writer_.Write(first, step, count, Slot(slot));
-    for (uint32_t i = 0; pruner_ != nullptr && i < count; ++i) pruner_->Place(slot + i, first + i * step);
+    for (uint32_t i = 0; pruner_ != nullptr && i < count; ++i)
+      pruner_->Place(slot + i, first + i * step);
   }
 
   static bool IsChain(const Draw& draw) { return draw.k > 1 && draw.from.is_chain(); }

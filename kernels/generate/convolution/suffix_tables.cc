@@ -16,7 +16,8 @@ void OffsetsToPicks(uint32_t slot, const uint8_t* palette, size_t palette_cells,
     for (size_t row = 0; row < table.packed_bytes(); row += row_bytes) {
       for (size_t at = row + table.window; at < row + row_bytes; at += sizeof(Cell)) {
         const auto cell = static_cast<Cell>(LoadCell(&cells[at], sizeof(Cell)));
-        const size_t pick = std::count_if(known, known + palette_cells, [&](Cell each) { return each < cell; });
+        const size_t pick =
+            std::count_if(known, known + palette_cells, [&](Cell each) { return each < cell; });
         std::iota(&table.picks[at], &table.picks[at + sizeof(Cell)], pick * sizeof(Cell));
       }
     }

@@ -125,7 +125,8 @@ absl::StatusOr<FamilyPointer> MakeCompositions(SpaceSpec spec, uint32_t cell_byt
   const uint64_t most_k = spec.parts.weak ? spec.max_k : spec.n;
   CJ_RETURN_IF_ERROR(LimitSizes(most_k, 1, spec));
   if (spec.min_k <= most_k && *spec.parts.most < spec.n && spec.max_k > kMaxCappedParts) {
-    return Invalid("with a greatest part, a composition may have at most ", kMaxCappedParts, " parts");
+    return Invalid("with a greatest part, a composition may have at most ", kMaxCappedParts,
+                   " parts");
   }
   return SizedFamily::Counted(std::make_unique<Compositions>(spec, cell_bytes));
 }

@@ -12,7 +12,8 @@ namespace {
 class CrossJoinFamily final : public FamilyRows {
  public:
   CrossJoinFamily(Space left, Space right)
-      : FamilyRows({.family = Family::kCrossJoin, .factors = {left.spec(), right.spec()}}, left.family().cell_bytes()),
+      : FamilyRows({.family = Family::kCrossJoin, .factors = {left.spec(), right.spec()}},
+                   left.family().cell_bytes()),
         left_(std::move(left)),
         right_(std::move(right)) {}
 
@@ -29,20 +30,23 @@ class CrossJoinFamily final : public FamilyRows {
       }
     }
     for (const auto& [columns, rows] : by_columns) {
-      if (columns > kMaxColumns) return Invalid("a row may have at most ", kMaxColumns, " cells, not ", columns);
+      if (columns > kMaxColumns)
+        return Invalid("a row may have at most ", kMaxColumns, " cells, not ", columns);
       CJ_RETURN_IF_ERROR(AddRows({columns, columns, cell_bytes()}, rows));
     }
     return absl::OkStatus();
   }
 
   bool interleaved() const override {
-    return left_.interleaved() || right_.interleaved() || (left_.count() > 1 && right_.layers().size() > 1);
+    return left_.interleaved() || right_.interleaved() ||
+           (left_.count() > 1 && right_.layers().size() > 1);
   }
 
   // Whatever k is, that of the narrowest rows.
   RowShape ShapeOf(uint32_t /*k*/) const override {
     const auto columns = [](const Space& space) {
-      return space.layers().empty() ? space.ShapeOf(space.spec().min_k).columns : space.layers()[0].shape.columns;
+      return space.layers().empty() ? space.ShapeOf(space.spec().min_k).columns
+                                    : space.layers()[0].shape.columns;
     };
     return FamilyRows::ShapeOf(columns(left_) + columns(right_));
   }
@@ -59,10 +63,12 @@ class CrossJoinFamily final : public FamilyRows {
     return JoinTiles({cut(left_), cut(right_), right_.count()}, range, sink);
   }
 
-  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const override {
+  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row,
+                              const StopCheck& stop) const override {
     absl::StatusOr<BigInt> best = Invalid("not a row: none has ", row.size(), " cells");
     for (const Space::Layer& layer : left_.layers()) {
-      if (layer.shape.columns > row.size() || !HasRowsOf(right_, row.size() - layer.shape.columns)) continue;
+      if (layer.shape.columns > row.size() || !HasRowsOf(right_, row.size() - layer.shape.columns))
+        continue;
       absl::StatusOr<BigInt> rank = RankSplitAt(row, layer.shape.columns, stop);
       if (absl::IsCancelled(rank.status())) return rank;
       if (!best.ok() || (rank.ok() && *rank < *best)) best = std::move(rank);
@@ -77,7 +83,8 @@ class CrossJoinFamily final : public FamilyRows {
                        [&](const Space::Layer& layer) { return layer.shape.columns == columns; });
   }
 
-  absl::StatusOr<BigInt> RankSplitAt(absl::Span<const uint64_t> row, size_t columns, const StopCheck& stop) const {
+  absl::StatusOr<BigInt> RankSplitAt(absl::Span<const uint64_t> row, size_t columns,
+                                     const StopCheck& stop) const {
     CJ_ASSIGN_OR_RETURN(const BigInt x, left_.Rank(row.first(columns), stop));
     CJ_ASSIGN_OR_RETURN(const BigInt y, right_.Rank(row.subspan(columns), stop));
     return BigInt(x * right_.count() + y);
@@ -106,8 +113,10 @@ void Flatten(const std::vector<SpaceSpec>& specs, std::vector<SpaceSpec>& flat) 
 
 }  // namespace
 
-absl::StatusOr<std::vector<Space>> MakeFactors(const std::vector<SpaceSpec>& specs, uint32_t cell_bytes) {
-  if (specs.size() > kMaxFactors) return Invalid("a cross-join takes at most ", kMaxFactors, " spaces");
+absl::StatusOr<std::vector<Space>> MakeFactors(const std::vector<SpaceSpec>& specs,
+                                               uint32_t cell_bytes) {
+  if (specs.size() > kMaxFactors)
+    return Invalid("a cross-join takes at most ", kMaxFactors, " spaces");
   std::vector<Space> factors;
   for (const SpaceSpec& spec : specs) {
     CJ_ASSIGN_OR_RETURN(FamilyPointer family, MakeFamily(spec, cell_bytes));

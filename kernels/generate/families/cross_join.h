@@ -15,7 +15,8 @@ namespace crossjoin {
 inline constexpr size_t kMaxFactors = 64;
 
 // Makes the factors, with cells of one width, which is at least `cell_bytes`.
-absl::StatusOr<std::vector<Space>> MakeFactors(const std::vector<SpaceSpec>& specs, uint32_t cell_bytes = 1);
+absl::StatusOr<std::vector<Space>> MakeFactors(const std::vector<SpaceSpec>& specs,
+                                               uint32_t cell_bytes = 1);
 
 // Of two spaces with cells of one width.
 absl::StatusOr<Space> CrossJoin(Space left, Space right);

@@ -35,7 +35,8 @@ class DerangementPrefix : public PermutationPrefix {
     explicit Counter(const DerangementPrefix& prefix) : prefix_(prefix) {}
 
     BigInt Rows() const {
-      return CountAvoiding(prefix_.free_.size(), prefix_.slots_, FreeBetween(prefix_.slot(), prefix_.k_));
+      return CountAvoiding(prefix_.free_.size(), prefix_.slots_,
+                           FreeBetween(prefix_.slot(), prefix_.k_));
     }
 
     BigInt RowsBefore(uint64_t item) {
@@ -101,7 +102,8 @@ class Derangements final : public SizedFamily {
       : SizedFamily(spec, std::max(cell_bytes, CellBytesFor(spec.n))) {}
 
   std::unique_ptr<Generator> GeneratorOf(uint32_t k) const override {
-    return std::make_unique<Graded<DerangementPrefix>>(ShapeOf(k), DerangementPrefix(spec().n, ShapeOf(k)));
+    return std::make_unique<Graded<DerangementPrefix>>(ShapeOf(k),
+                                                       DerangementPrefix(spec().n, ShapeOf(k)));
   }
 
  private:

@@ -108,7 +108,9 @@ class GroupPrefix : public PrefixDefaults {
     while (block <= Last() && room_[filled_[block]] == 0) ++block;
     return block <= Last() ? block : kNoCell;
   }
-  uint64_t Last() const { return std::min<uint64_t>(filled_.size() - room_[0], filled_.size() - 1); }
+  uint64_t Last() const {
+    return std::min<uint64_t>(filled_.size() - room_[0], filled_.size() - 1);
+  }
 
   void Push(uint64_t block) {
     --room_[filled_[block]++];
@@ -139,8 +141,9 @@ class GroupPrefix : public PrefixDefaults {
   }
 
   static absl::Status Refuse(uint64_t block, size_t item) {
-    return Invalid("not a row: item ", item, " cannot be in block ", block,
-                   "; blocks have the given sizes, and are numbered in the order of their first items");
+    return Invalid(
+        "not a row: item ", item, " cannot be in block ", block,
+        "; blocks have the given sizes, and are numbered in the order of their first items");
   }
 
  private:
@@ -159,7 +162,8 @@ class Groups final : public SizedFamily {
   RowShape ShapeOf(uint32_t /*k*/) const override { return FamilyRows::ShapeOf(spec().n); }
 
   std::unique_ptr<Generator> GeneratorOf(uint32_t k) const override {
-    return std::make_unique<Graded<GroupPrefix>>(ShapeOf(k), GroupPrefix(spec().block_sizes, ShapeOf(k)));
+    return std::make_unique<Graded<GroupPrefix>>(ShapeOf(k),
+                                                 GroupPrefix(spec().block_sizes, ShapeOf(k)));
   }
 };
 
@@ -173,14 +177,17 @@ absl::StatusOr<FamilyPointer> MakeGroups(SpaceSpec spec, uint32_t cell_bytes) {
   if (sizes.front() == 0) return Invalid("a block cannot have size 0");
   const uint64_t total = std::accumulate(sizes.begin(), sizes.end(), uint64_t{0});
   if (total != spec.n) {
-    return Invalid("the sizes of the blocks add up to ", total, ", but there are ", spec.n, " items");
+    return Invalid("the sizes of the blocks add up to ", total, ", but there are ", spec.n,
+                   " items");
   }
   if (spec.n > kMaxGroupedItems) {
-    return Invalid("blocks of given sizes may have at most ", kMaxGroupedItems, " items in all, not ", spec.n);
+    return Invalid("blocks of given sizes may have at most ", kMaxGroupedItems,
+                   " items in all, not ", spec.n);
   }
   Teams teams;
   for (const uint32_t size : sizes) ++teams[size];
-  auto work = static_cast<double>(spec.n * teams.size() * std::min<size_t>(sizes.size(), sizes.back()));
+  auto work =
+      static_cast<double>(spec.n * teams.size() * std::min<size_t>(sizes.size(), sizes.back()));
   for (const auto& [size, count] : teams) work *= count + 1;
   if (work > kMaxGroupWork) {
     return Invalid("these blocks are too many and too varied to rank: ", sizes.size(), " of ",

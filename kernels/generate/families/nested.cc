@@ -85,7 +85,9 @@ std::unique_ptr<Generator> NestedRecursion(const SpaceSpec& spec, RowShape shape
 class NestedFamily final : public SizedFamily {
  public:
   NestedFamily(const SpaceSpec& spec, const BigInt& objects, uint32_t cell_bytes)
-      : SizedFamily(spec, std::max(cell_bytes, CellBytesFor(spec.nesting.as_numbers ? Clamp(objects, kMaxInnerObjects) : spec.n))),
+      : SizedFamily(spec, std::max(cell_bytes, CellBytesFor(spec.nesting.as_numbers
+                                                                ? Clamp(objects, kMaxInnerObjects)
+                                                                : spec.n))),
         objects_(objects),
         census_(spec.family == Family::kPermutations, false) {}
 

@@ -21,7 +21,8 @@ constexpr uint64_t kMaxPartitionWork = 1 << 25;  // N times K
 // Ramanujan's exp(pi sqrt(2 n / 3)).
 size_t LimbsForPartitions(uint64_t n, uint64_t k) {
   const auto sum = static_cast<double>(n);
-  const double nats = std::min(static_cast<double>(k) * std::log(sum + 1), M_PI * std::sqrt(2 * sum / 3));
+  const double nats =
+      std::min(static_cast<double>(k) * std::log(sum + 1), M_PI * std::sqrt(2 * sum / 3));
   return static_cast<size_t>(nats / std::log(2) / 64) + 1;
 }
 
@@ -39,7 +40,8 @@ class BoxCounts {
     if (sum == 0) return 1;
     const bool reusable = sum < series_.terms();
     series_.Resize(sum + 1);
-    if (!reusable || Steps(height_, height) + Steps(width_, width) > std::min({height, width, sum})) {
+    if (!reusable ||
+        Steps(height_, height) + Steps(width_, width) > std::min({height, width, sum})) {
       series_.SetToOne();
       height_ = height > width ? height : 0;
       width_ = height > width ? 0 : width;
@@ -53,7 +55,9 @@ class BoxCounts {
  private:
   // A factor 1 - x^i beyond the last term changes nothing.
   uint64_t Effective(uint64_t m) const { return std::min<uint64_t>(m, series_.terms() - 1); }
-  uint64_t Steps(uint64_t a, uint64_t b) const { return Effective(std::max(a, b)) - Effective(std::min(a, b)); }
+  uint64_t Steps(uint64_t a, uint64_t b) const {
+    return Effective(std::max(a, b)) - Effective(std::min(a, b));
+  }
 
   // Turns (x)_from into (x)_to, above the line or below it.
   void Move(uint64_t from, uint64_t to, bool numerator) {
@@ -79,7 +83,8 @@ class PartitionPrefix : public PrefixDefaults {
 
   class Counter {
    public:
-    explicit Counter(const PartitionPrefix& prefix) : prefix_(prefix), boxes_(prefix.sum_, prefix.parts_) {}
+    explicit Counter(const PartitionPrefix& prefix)
+        : prefix_(prefix), boxes_(prefix.sum_, prefix.parts_) {}
 
     BigInt Rows() { return prefix_.CountUpTo(prefix_.caps_.back(), boxes_); }
     BigInt RowsBefore(uint64_t part) { return prefix_.CountUpTo(part - 1, boxes_); }
@@ -140,7 +145,8 @@ class PartitionPrefix : public PrefixDefaults {
 class Partitions final : public SizedFamily {
  public:
   Partitions(const SpaceSpec& spec, uint32_t cell_bytes)
-      : SizedFamily(spec, std::max(cell_bytes, CellBytesFor(*spec.parts.most + 1))), boxes_(spec.n, spec.max_k) {}
+      : SizedFamily(spec, std::max(cell_bytes, CellBytesFor(*spec.parts.most + 1))),
+        boxes_(spec.n, spec.max_k) {}
 
   std::unique_ptr<Generator> GeneratorOf(uint32_t k) const override {
     return std::make_unique<Graded<PartitionPrefix>>(ShapeOf(k), PartitionPrefix(spec(), k));
@@ -163,10 +169,12 @@ absl::StatusOr<FamilyPointer> MakePartitions(SpaceSpec spec, uint32_t cell_bytes
     return Invalid("for partitions, N may be at most ", kMaxPartitioned, ", not ", spec.n);
   }
   spec.parts.most = std::min(spec.n, spec.parts.most.value_or(spec.n));
-  const uint64_t most_k = LastWhere(0, spec.n, [&](uint64_t k) { return !spec.parts.distinct || k * (k + 1) / 2 <= spec.n; });
+  const uint64_t most_k = LastWhere(
+      0, spec.n, [&](uint64_t k) { return !spec.parts.distinct || k * (k + 1) / 2 <= spec.n; });
   CJ_RETURN_IF_ERROR(LimitSizes(most_k, 1, spec));
   if (spec.min_k <= most_k && spec.n * spec.max_k > kMaxPartitionWork) {
-    return Invalid("for partitions, N times K may be at most ", kMaxPartitionWork, ", not ", spec.n, " times ", spec.max_k);
+    return Invalid("for partitions, N times K may be at most ", kMaxPartitionWork, ", not ", spec.n,
+                   " times ", spec.max_k);
   }
   return SizedFamily::Counted(std::make_unique<Partitions>(spec, cell_bytes));
 }

@@ -62,10 +62,12 @@ class Selections final : public SizedFamily {
       return ProductOf(ShapeOf(k), std::vector<uint64_t>(k, spec().n));
     }
     if (lex_permutations_ && !spec().copies.empty()) {
-      return std::make_unique<Graded<MultisetPrefix>>(ShapeOf(k), MultisetPrefix(spec().copies, ShapeOf(k)));
+      return std::make_unique<Graded<MultisetPrefix>>(ShapeOf(k),
+                                                      MultisetPrefix(spec().copies, ShapeOf(k)));
     }
     if (lex_permutations_) {
-      return std::make_unique<Graded<PermutationPrefix>>(ShapeOf(k), PermutationPrefix(spec().n, ShapeOf(k)));
+      return std::make_unique<Graded<PermutationPrefix>>(ShapeOf(k),
+                                                         PermutationPrefix(spec().n, ShapeOf(k)));
     }
     auto recursion = std::make_unique<Recursion>();
     recursion->shape = ShapeOf(k);

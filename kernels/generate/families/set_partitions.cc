@@ -40,7 +40,8 @@ class SetPartitionPrefix : public PrefixDefaults {
     BigInt RowsBefore(uint64_t block) const { return block * ways_[prefix_.open()]; }
 
     void Take(uint64_t /*block*/) {
-      for (size_t b = prefix_.k_; prefix_.items_ > 1 && b >= std::max<size_t>(prefix_.open(), 1); --b) {
+      for (size_t b = prefix_.k_; prefix_.items_ > 1 && b >= std::max<size_t>(prefix_.open(), 1);
+           --b) {
         ways_[b] -= ways_[b + 1];
         mpz_divexact_ui(ways_[b].get_mpz_t(), ways_[b].get_mpz_t(), b);
       }
@@ -101,7 +102,8 @@ class SetPartitions final : public SizedFamily {
   RowShape ShapeOf(uint32_t /*k*/) const override { return FamilyRows::ShapeOf(spec().n); }
 
   std::unique_ptr<Generator> GeneratorOf(uint32_t k) const override {
-    return std::make_unique<Graded<SetPartitionPrefix>>(ShapeOf(k), SetPartitionPrefix(spec().n, k));
+    return std::make_unique<Graded<SetPartitionPrefix>>(ShapeOf(k),
+                                                        SetPartitionPrefix(spec().n, k));
   }
 
  private:

@@ -1,4 +1,5 @@
-// Permutations by plain changes, in the order of Trotter and Johnson: each row swaps two neighbours.
+// Permutations by plain changes, in the order of Trotter and Johnson: each row swaps two
+// neighbours.
 //
 //   n = 3:   012 021 201 210 120 102
 //
@@ -49,7 +50,9 @@ class PlainChanges {
 
  private:
   // Among the items before it.
-  uint32_t PlaceOf(uint32_t item) const { return leftward_[item] ? item - steps_[item] : steps_[item]; }
+  uint32_t PlaceOf(uint32_t item) const {
+    return leftward_[item] ? item - steps_[item] : steps_[item];
+  }
 
   std::vector<uint32_t> steps_;
   std::vector<bool> leftward_;
@@ -62,7 +65,8 @@ class TrotterJohnson final : public Generator {
 
   BigInt Count() const override { return FallingFactorial(n_, n_); }
 
-  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const override {
+  absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row,
+                              const StopCheck& stop) const override {
     std::vector<uint32_t> position(n_, n_);
     for (uint32_t slot = 0; slot < n_; ++slot) {
       if (row[slot] >= n_) return OutOfRange(row[slot], n_);
@@ -81,20 +85,24 @@ class TrotterJohnson final : public Generator {
   void Walk(const BigInt& from, Outlet& outlet) const override {
     uint32_t head = n_;  // the items that the walk steps itself
     uint32_t rows = 1;
-    while (shape_.row_bytes() <= kMaxPaletteBytes && head > 2 && rows * head <= outlet.TableRows(shape_)) {
+    while (shape_.row_bytes() <= kMaxPaletteBytes && head > 2 &&
+           rows * head <= outlet.TableRows(shape_)) {
       rows *= head--;
     }
     const BigInt head_rank = from / rows;
     PlainChanges changes(head, head_rank);
     std::vector<uint8_t> left(shape_.row_bytes() + kPadding);
     const auto write = [&](uint32_t slot) {
-      StoreCell(slot < head ? changes.row()[slot] : slot, &left[size_t{slot} * shape_.cell_bytes], shape_.cell_bytes);
+      StoreCell(slot < head ? changes.row()[slot] : slot, &left[size_t{slot} * shape_.cell_bytes],
+                shape_.cell_bytes);
     };
     for (uint32_t slot = 0; slot < n_; ++slot) write(slot);
-    const std::shared_ptr<const Table> tables[] = {Interleavings(head, rows, 0), Interleavings(head, rows, 1)};
+    const std::shared_ptr<const Table> tables[] = {Interleavings(head, rows, 0),
+                                                   Interleavings(head, rows, 1)};
     int parity = mpz_odd_p(head_rank.get_mpz_t());
     for (uint32_t first = BigInt(from % rows).get_ui();
-         outlet.Send({tables[parity].get(), first, rows - first, left.data()}); first = 0, parity ^= 1) {
+         outlet.Send({tables[parity].get(), first, rows - first, left.data()});
+         first = 0, parity ^= 1) {
       const uint32_t changed = changes.Step();
       write(changed);
       write(changed + 1);
@@ -115,7 +123,8 @@ class TrotterJohnson final : public Generator {
       if (row > 0) changes.Step();
       uint32_t in_head = 0;
       for (const uint32_t item : changes.row()) {
-        std::iota(pick, pick + shape_.cell_bytes, (item < head ? in_head++ : item) * shape_.cell_bytes);
+        std::iota(pick, pick + shape_.cell_bytes,
+                  (item < head ? in_head++ : item) * shape_.cell_bytes);
         pick += shape_.cell_bytes;
       }
     }
@@ -139,7 +148,8 @@ class TrotterJohnsonFamily final : public SizedFamily {
 }  // namespace
 
 absl::StatusOr<FamilyPointer> MakeTrotterJohnson(SpaceSpec spec, uint32_t cell_bytes) {
-  const bool distinct = std::all_of(spec.copies.begin(), spec.copies.end(), [](uint32_t copies) { return copies == 1; });
+  const bool distinct = std::all_of(spec.copies.begin(), spec.copies.end(),
+                                    [](uint32_t copies) { return copies == 1; });
   if (spec.repeat || !distinct) return Invalid("Trotter-Johnson order cannot repeat items");
   if (spec.min_k != spec.n || spec.max_k != spec.n) {
     return Invalid("Trotter-Johnson order arranges all the items, so K must be ", spec.n);

@@ -42,7 +42,9 @@ class RowPrepender final : public TileSink {
     return true;
   }
 
-  bool Reach(const BigInt& rank, uint64_t skip) override { return sink_.Reach(first_rank_ + rank, skip); }
+  bool Reach(const BigInt& rank, uint64_t skip) override {
+    return sink_.Reach(first_rank_ + rank, skip);
+  }
 
  private:
   struct Slice {
@@ -64,7 +66,8 @@ class RowPrepender final : public TileSink {
     const auto widen = [&](const std::vector<uint8_t>& from, uint8_t blank) {
       std::vector<uint8_t> to(from.empty() ? 0 : wide.packed_bytes() + kPadding, blank);
       for (size_t row = 0; row < rows && !from.empty(); ++row) {
-        std::copy_n(&from[(start + row) * bytes], bytes, &to[row * (head_bytes_ + bytes) + head_bytes_]);
+        std::copy_n(&from[(start + row) * bytes], bytes,
+                    &to[row * (head_bytes_ + bytes) + head_bytes_]);
       }
       return to;
     };
@@ -129,7 +132,11 @@ class RowRecorder final : public TileSink {
 class LeftRows final : public TileSink {
  public:
   LeftRows(const JoinSides& sides, RankRange right, TileSink& sink)
-      : sides_(sides), right_(std::move(right)), sink_(sink), prepender_(sink), recorder_(prepender_) {}
+      : sides_(sides),
+        right_(std::move(right)),
+        sink_(sink),
+        prepender_(sink),
+        recorder_(prepender_) {}
 
   // Whether it ended the walk because the right side has no rows.
   bool barren() const { return barren_; }

@@ -36,8 +36,14 @@ class BestSets final : public BestRows {
     ShardResult result;
     const uint64_t steps = shard.budget / kStepNanoseconds / std::max<size_t>(branches.size(), 1);
     for (const Branch& branch : branches) {
-      for (const Branch& rest : Descent(space_, leaders).Search(branch, steps + 2 * branch.k + 2, context.stop)) {
-        result.open.push_back({CostOf(rest.bound), StateWriter().Put(fingerprint_).Put(rest.k).Put(rest.positions).Put(rest.next).Finish()});
+      for (const Branch& rest :
+           Descent(space_, leaders).Search(branch, steps + 2 * branch.k + 2, context.stop)) {
+        result.open.push_back({CostOf(rest.bound), StateWriter()
+                                                       .Put(fingerprint_)
+                                                       .Put(rest.k)
+                                                       .Put(rest.positions)
+                                                       .Put(rest.next)
+                                                       .Finish()});
       }
     }
     result.best = IncumbentOf(leaders);
@@ -46,15 +52,19 @@ class BestSets final : public BestRows {
 
   absl::Status Check(const Incumbent& incumbent) const override {
     Leaders leaders(objective_.top);
-    if (!leaders.OfferChoice(incumbent.choice, space_.scores) || IncumbentOf(leaders) != incumbent) return ForeignShard();
+    if (!leaders.OfferChoice(incumbent.choice, space_.scores) || IncumbentOf(leaders) != incumbent)
+      return ForeignShard();
     std::vector<uint32_t> position_of(space_.scores.size());
-    for (uint32_t position = 0; position < position_of.size(); ++position) position_of[space_.items.order()[position]] = position;
+    for (uint32_t position = 0; position < position_of.size(); ++position)
+      position_of[space_.items.order()[position]] = position;
     Conjunction constraints = space_.constraints;
     for (const Leader& row : leaders.rows()) {
       Branch branch{static_cast<uint32_t>(row.items.size())};
       for (const uint32_t item : row.items) branch.positions.push_back(position_of[item]);
       std::sort(branch.positions.begin(), branch.positions.end());
-      if (!has_rows_ || !std::is_sorted(row.items.begin(), row.items.end()) || !IsRow(space_, branch)) return ForeignShard();
+      if (!has_rows_ || !std::is_sorted(row.items.begin(), row.items.end()) ||
+          !IsRow(space_, branch))
+        return ForeignShard();
       constraints.KeepPlaced(0);
       for (const uint32_t position : branch.positions) constraints.Place(position);
       if (!constraints.Possible({})) return ForeignShard();
@@ -73,26 +83,33 @@ class BestSets final : public BestRows {
   bool Closes(double bound, const Incumbent& best) const override {
     size_t last = 0;
     uint32_t rows = 0;
-    for (size_t at = 0; at < best.choice.size(); at += best.choice[at] + size_t{1}, ++rows) last = at;
+    for (size_t at = 0; at < best.choice.size(); at += best.choice[at] + size_t{1}, ++rows)
+      last = at;
     if (rows < objective_.top) return false;
     Wide score = 0;
-    for (size_t at = last + 1; at < best.choice.size(); ++at) score += space_.scores[best.choice[at]];
+    for (size_t at = last + 1; at < best.choice.size(); ++at)
+      score += space_.scores[best.choice[at]];
     return bound > CostOf(score);
   }
 
-  uint64_t SubtreeBytes() const override { return sizeof(uint32_t) * objective_.top * (space_.drawing.max_k + 1); }
+  uint64_t SubtreeBytes() const override {
+    return sizeof(uint32_t) * objective_.top * (space_.drawing.max_k + 1);
+  }
 
   std::vector<ScoredRow> Describe(const Incumbent& best) const override {
     Leaders rows = LeadersOf(best);
     for (Leader row : ordered_ ? std::set<Leader>(rows.rows()) : std::set<Leader>()) {
-      while (std::next_permutation(row.items.begin(), row.items.end()) && (rows.last() == nullptr || row < *rows.last())) {
+      while (std::next_permutation(row.items.begin(), row.items.end()) &&
+             (rows.last() == nullptr || row < *rows.last())) {
         rows.Offer(row);
       }
     }
     std::vector<ScoredRow> described;
     for (const Leader& row : rows.rows()) {
-      ScoredRow& each = described.emplace_back(ScoredRow{{FromWide(objective_.minimize ? -row.score : row.score), -places_}, {}});
-      for (const uint32_t item : row.items) each.row.push_back(item - space_.drawing.ItemAt(each.row.size(), 0));
+      ScoredRow& each = described.emplace_back(
+          ScoredRow{{FromWide(objective_.minimize ? -row.score : row.score), -places_}, {}});
+      for (const uint32_t item : row.items)
+        each.row.push_back(item - space_.drawing.ItemAt(each.row.size(), 0));
     }
     return described;
   }
@@ -107,7 +124,8 @@ class BestSets final : public BestRows {
   }
 
   Incumbent IncumbentOf(const Leaders& leaders) const {
-    return {leaders.rows().empty() ? kInfinity : CostOf(leaders.rows().begin()->score), leaders.ToChoice()};
+    return {leaders.rows().empty() ? kInfinity : CostOf(leaders.rows().begin()->score),
+            leaders.ToChoice()};
   }
 
   // The root is a branch for each size, the most promising first.
@@ -117,14 +135,17 @@ class BestSets final : public BestRows {
       for (uint32_t k = space_.drawing.min_k; has_rows_ && k <= space_.drawing.max_k; ++k) {
         branches.push_back({.k = k, .bound = k == 0 ? 0 : *space_.items.BestFrom(0, 0, k)});
       }
-      std::stable_sort(branches.begin(), branches.end(), [](const Branch& a, const Branch& b) { return a.bound > b.bound; });
+      std::stable_sort(branches.begin(), branches.end(),
+                       [](const Branch& a, const Branch& b) { return a.bound > b.bound; });
       return branches;
     }
     Branch& branch = branches.emplace_back();
     uint64_t fingerprint = 0;
     StateReader reader(subtree.state);
     reader.Get(fingerprint).Get(branch.k).Get(branch.positions).Get(branch.next);
-    if (!reader.complete() || fingerprint != fingerprint_ || !has_rows_ || !IsOpenBranch(space_, branch)) return ForeignShard();
+    if (!reader.complete() || fingerprint != fingerprint_ || !has_rows_ ||
+        !IsOpenBranch(space_, branch))
+      return ForeignShard();
     return branches;
   }
 
@@ -138,12 +159,15 @@ class BestSets final : public BestRows {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<BestRows>> BestRows::Create(const Space& space, const Constraints& constraints,
-                                                           const Objective& objective, const Resources& resources) {
+absl::StatusOr<std::unique_ptr<BestRows>> BestRows::Create(const Space& space,
+                                                           const Constraints& constraints,
+                                                           const Objective& objective,
+                                                           const Resources& resources) {
   const SpaceSpec& spec = space.spec();
   CJ_ASSIGN_OR_RETURN(Rules rules, Rules::Parse(space, constraints, resources.memory));
   if (spec.order != Order::kLex || spec.family == Family::kDerangements) {
-    return Invalid("the best rows are found for combinations, permutations and products in lex order");
+    return Invalid(
+        "the best rows are found for combinations, permutations and products in lex order");
   }
   const uint32_t max_k = rules.drawing.max_k;
   const uint32_t most = std::min(kMaxTop, kMaxTopCells / (max_k + 1));
@@ -155,7 +179,8 @@ absl::StatusOr<std::unique_ptr<BestRows>> BestRows::Create(const Space& space, c
   for (Wide& score : scores) score = objective.minimize ? -score : score;
   const uint64_t leader_bytes = uint64_t{objective.top} * (150 + 8 * max_k);
   const uint64_t copies = rules.drawing.items() * uint64_t{rules.drawing.repeats() ? max_k : 1};
-  CJ_RETURN_IF_ERROR(resources.memory.Require("the search", (resources.threads + 2) * leader_bytes + 32 * copies));
+  CJ_RETURN_IF_ERROR(
+      resources.memory.Require("the search", (resources.threads + 2) * leader_bytes + 32 * copies));
 
   const bool has_rows = space.count() > 0;
   SortedItems items(rules.drawing, has_rows ? Relax(rules, scores) : ReducedScores{scores});
@@ -165,7 +190,8 @@ absl::StatusOr<std::unique_ptr<BestRows>> BestRows::Create(const Space& space, c
   const Wide least = scores.empty() ? 0 : *std::min_element(scores.begin(), scores.end());
   const Wide worst = least * (least > 0 ? sorted.drawing.min_k : max_k);
   return std::make_unique<BestSets>(
-      SearchSpace{sorted.drawing, std::move(conjunction), std::move(items), std::move(scores), worst, sorted.drawing.repeats()},
+      SearchSpace{sorted.drawing, std::move(conjunction), std::move(items), std::move(scores),
+                  worst, sorted.drawing.repeats()},
       objective, column.places, spec.family == Family::kPermutations, has_rows);
 }
 

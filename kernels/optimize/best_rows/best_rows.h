@@ -34,8 +34,10 @@ struct ScoredRow {
 class BestRows : public Problem {
  public:
   // `space` is in lex order, and is combinations, permutations or a product.
-  static absl::StatusOr<std::unique_ptr<BestRows>> Create(const Space& space, const Constraints& constraints,
-                                                          const Objective& objective, const Resources& resources);
+  static absl::StatusOr<std::unique_ptr<BestRows>> Create(const Space& space,
+                                                          const Constraints& constraints,
+                                                          const Objective& objective,
+                                                          const Resources& resources);
 
   virtual std::vector<ScoredRow> Describe(const Incumbent& best) const = 0;
 };

@@ -8,14 +8,16 @@ namespace {
 
 // The least position that may follow those of the branch; empty if no row starts with them.
 std::optional<uint32_t> LeastNext(const Drawing& drawing, const Branch& branch) {
-  if (branch.k < drawing.min_k || branch.k > drawing.max_k || branch.positions.size() > branch.k) return std::nullopt;
+  if (branch.k < drawing.min_k || branch.k > drawing.max_k || branch.positions.size() > branch.k)
+    return std::nullopt;
   uint32_t least = 0;
   uint32_t copies = 0;
   for (uint32_t slot = 0; slot < branch.positions.size(); ++slot) {
     const uint32_t position = branch.positions[slot];
     if (position < least || position >= drawing.EndOfList(slot)) return std::nullopt;
     copies = slot > 0 && position == branch.positions[slot - 1] ? copies + 1 : 1;
-    least = drawing.is_product() ? drawing.EndOfList(slot) : position + (copies == drawing.copies[position] ? 1 : 0);
+    least = drawing.is_product() ? drawing.EndOfList(slot)
+                                 : position + (copies == drawing.copies[position] ? 1 : 0);
   }
   return least;
 }
@@ -54,14 +56,17 @@ std::vector<Branch> Descent::Search(const Branch& branch, uint64_t steps, const 
   }
   std::vector<Branch> rest;
   for (;; next = Pop() + 1) {
-    if (const std::optional<Wide> bound = Bound(next)) rest.push_back({k_, constraints_.placed(), next, *bound});
+    if (const std::optional<Wide> bound = Bound(next))
+      rest.push_back({k_, constraints_.placed(), next, *bound});
     if (depth() == floor) return rest;
   }
 }
 
 uint32_t Descent::Used(uint32_t position) const {
   const std::vector<uint32_t>& placed = constraints_.placed();
-  return std::find_if(placed.rbegin(), placed.rend(), [&](uint32_t each) { return each != position; }) - placed.rbegin();
+  return std::find_if(placed.rbegin(), placed.rend(),
+                      [&](uint32_t each) { return each != position; }) -
+         placed.rbegin();
 }
 
 uint32_t Descent::FirstNext() const {
@@ -87,10 +92,12 @@ bool Descent::MayRankEarlier(uint32_t next, const Leader& last) {
   if (k_ != last.items.size()) return k_ < last.items.size();
   const Drawing& drawing = space_.drawing;
   items_.clear();
-  for (const uint32_t position : constraints_.placed()) items_.push_back(space_.items.order()[position]);
+  for (const uint32_t position : constraints_.placed())
+    items_.push_back(space_.items.order()[position]);
   items_.push_back(space_.items.LeastItemFrom(next));
   while (items_.size() < k_) {
-    items_.push_back(drawing.is_product() ? drawing.list_starts[items_.size()] : items_.back() + (space_.repeats ? 0 : 1));
+    items_.push_back(drawing.is_product() ? drawing.list_starts[items_.size()]
+                                          : items_.back() + (space_.repeats ? 0 : 1));
   }
   std::sort(items_.begin(), items_.end());
   return items_ < last.items;
@@ -98,9 +105,11 @@ bool Descent::MayRankEarlier(uint32_t next, const Leader& last) {
 
 bool Descent::Possible(uint32_t next) {
   const Drawing& drawing = space_.drawing;
-  open_.assign(1, {next, drawing.EndOfList(depth()) - next, drawing.is_product() ? 1 : k_ - depth(), depth()});
+  open_.assign(1, {next, drawing.EndOfList(depth()) - next, drawing.is_product() ? 1 : k_ - depth(),
+                   depth()});
   for (uint32_t slot = depth() + 1; drawing.is_product() && slot < k_; ++slot) {
-    open_.push_back({drawing.list_starts[slot], drawing.EndOfList(slot) - drawing.list_starts[slot], 1, slot});
+    open_.push_back(
+        {drawing.list_starts[slot], drawing.EndOfList(slot) - drawing.list_starts[slot], 1, slot});
   }
   return constraints_.Possible(open_);
 }
@@ -120,9 +129,11 @@ uint32_t Descent::Pop() {
 }
 
 void Descent::Offer() {
-  if ((leaders_.last() != nullptr && score_ < leaders_.last()->score) || !constraints_.Possible({})) return;
+  if ((leaders_.last() != nullptr && score_ < leaders_.last()->score) || !constraints_.Possible({}))
+    return;
   Leader row{score_, {}};
-  for (const uint32_t position : constraints_.placed()) row.items.push_back(space_.items.order()[position]);
+  for (const uint32_t position : constraints_.placed())
+    row.items.push_back(space_.items.order()[position]);
   std::sort(row.items.begin(), row.items.end());
   leaders_.Offer(std::move(row));
 }

@@ -21,12 +21,12 @@ struct Branch {
 
 // What all the shards of a search share.
 struct SearchSpace {
-  Drawing drawing;           // by position, like the constraints
+  Drawing drawing;  // by position, like the constraints
   Conjunction constraints;
   SortedItems items;
   std::vector<Wide> scores;  // of each item; greater is better
   Wide worst;                // no row scores less
-  bool repeats;  // whether a row may have an item twice
+  bool repeats;              // whether a row may have an item twice
 };
 
 // For branches that come from outside. A row is a branch with all its positions.
@@ -35,7 +35,8 @@ bool IsRow(const SearchSpace& space, const Branch& branch);
 
 class Descent {
  public:
-  Descent(const SearchSpace& space, Leaders& leaders) : space_(space), leaders_(leaders), constraints_(space.constraints) {}
+  Descent(const SearchSpace& space, Leaders& leaders)
+      : space_(space), leaders_(leaders), constraints_(space.constraints) {}
 
   // Searches until it is done, has made so many steps, or is stopped. Returns what remains.
   // Requires IsOpenBranch.

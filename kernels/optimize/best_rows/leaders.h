@@ -19,7 +19,8 @@ struct Leader {
   // Better ones first.
   bool operator<(const Leader& other) const {
     if (score != other.score) return score > other.score;
-    return items.size() != other.items.size() ? items.size() < other.items.size() : items < other.items;
+    return items.size() != other.items.size() ? items.size() < other.items.size()
+                                              : items < other.items;
   }
 };
 

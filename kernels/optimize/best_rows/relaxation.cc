@@ -10,7 +10,8 @@ namespace {
 // The least bound as a function of the multipliers. Each limit is scaled to weights of unit spread.
 class Dual {
  public:
-  Dual(const Drawing& drawing, const std::vector<Wide>& scores, const std::vector<LinearLimit>& limits)
+  Dual(const Drawing& drawing, const std::vector<Wide>& scores,
+       const std::vector<LinearLimit>& limits)
       : drawing_(drawing), scores_(scores.begin(), scores.end()), order_(scores.size()) {
     std::iota(order_.begin(), order_.end(), 0);
     for (const LinearLimit& limit : limits) {
@@ -32,7 +33,8 @@ class Dual {
     double bound = 0;
     for (size_t j = 0; j < limits_.size(); ++j) {
       if (multipliers[j] == 0) continue;
-      for (const auto& [item, weight] : limits_[j].weights) reduced_[item] -= multipliers[j] * weight;
+      for (const auto& [item, weight] : limits_[j].weights)
+        reduced_[item] -= multipliers[j] * weight;
       bound += multipliers[j] * *(multipliers[j] > 0 ? limits_[j].most : limits_[j].least);
     }
     ChooseBest();
@@ -44,7 +46,8 @@ class Dual {
       if (multipliers[j] > 0 || (multipliers[j] == 0 && total > limit.most.value_or(total))) {
         slope[j] = total - *limit.most;
       } else {
-        slope[j] = multipliers[j] < 0 || total < limit.least.value_or(total) ? total - *limit.least : 0;
+        slope[j] =
+            multipliers[j] < 0 || total < limit.least.value_or(total) ? total - *limit.least : 0;
       }
     }
     return bound;
@@ -52,7 +55,8 @@ class Dual {
 
   // A multiplier cannot take the sign of a limit that is not there.
   double Project(size_t limit, double multiplier) const {
-    return (multiplier > 0 ? limits_[limit].most : limits_[limit].least).has_value() ? multiplier : 0;
+    return (multiplier > 0 ? limits_[limit].most : limits_[limit].least).has_value() ? multiplier
+                                                                                     : 0;
   }
 
  private:
@@ -77,7 +81,9 @@ class Dual {
     taken_.assign(scores_.size(), 0);
     const std::vector<uint32_t>& starts = drawing_.list_starts;
     for (size_t list = 0; list + 1 < starts.size(); ++list) {
-      taken_[std::max_element(reduced_.begin() + starts[list], reduced_.begin() + starts[list + 1]) - reduced_.begin()] = 1;
+      taken_[std::max_element(reduced_.begin() + starts[list],
+                              reduced_.begin() + starts[list + 1]) -
+             reduced_.begin()] = 1;
     }
     if (drawing_.is_product()) return;
     const auto end = order_.begin() + std::min<size_t>(order_.size(), drawing_.max_k);
@@ -86,7 +92,8 @@ class Dual {
     });
     uint32_t count = 0;
     for (auto item = order_.begin(); item != end; ++item) {
-      const uint32_t wanted = reduced_[*item] > 0 ? drawing_.max_k : std::max(drawing_.min_k, count);
+      const uint32_t wanted =
+          reduced_[*item] > 0 ? drawing_.max_k : std::max(drawing_.min_k, count);
       count += taken_[*item] = std::min(drawing_.copies[*item], wanted - count);
     }
   }
@@ -132,7 +139,8 @@ std::vector<double> Descend(Dual& dual, size_t limits, double spread, size_t ste
     }
     if (squares == 0) break;
     for (size_t j = 0; j < limits; ++j) {
-      multipliers[j] = dual.Project(j, multipliers[j] + (bound - least + drop) / squares * direction[j]);
+      multipliers[j] =
+          dual.Project(j, multipliers[j] + (bound - least + drop) / squares * direction[j]);
     }
   }
   for (size_t j = 0; j < limits; ++j) best[j] /= dual.unit(j);
@@ -153,24 +161,29 @@ ReducedScores Relax(const Rules& rules, const std::vector<Wide>& scores) {
   for (const LinearLimit& limit : limits) work += limit.weights.size();
   const auto [worst, best] = std::minmax_element(scores.begin(), scores.end());
   const double largest = static_cast<double>(std::max(*best, -*worst));
-  const double spread = drawing.min_k == drawing.max_k ? static_cast<double>(*best - *worst) : largest;
+  const double spread =
+      drawing.min_k == drawing.max_k ? static_cast<double>(*best - *worst) : largest;
   Dual dual(drawing, scores, limits);
-  const std::vector<double> multipliers = Descend(dual, limits.size(), spread, std::min(kMostSteps, kMostWork / work));
+  const std::vector<double> multipliers =
+      Descend(dual, limits.size(), spread, std::min(kMostSteps, kMostWork / work));
 
   // The finest fractions with which no sum can overflow.
   double size = largest * (drawing.max_k + 1) + 1;
   for (size_t j = 0; j < limits.size(); ++j) {
     Wide heaviest = 1;
-    for (const auto& [item, weight] : limits[j].weights) heaviest = std::max({heaviest, weight, -weight});
+    for (const auto& [item, weight] : limits[j].weights)
+      heaviest = std::max({heaviest, weight, -weight});
     const double limit = static_cast<double>(multipliers[j] > 0 ? limits[j].most : limits[j].least);
-    size += std::abs(multipliers[j]) * (static_cast<double>(heaviest) * (drawing.max_k + 1) + std::abs(limit));
+    size += std::abs(multipliers[j]) *
+            (static_cast<double>(heaviest) * (drawing.max_k + 1) + std::abs(limit));
   }
   if (!(size < 0x1p119)) return {scores};
   ReducedScores reduced{scores, 0, 119 - std::ilogb(size)};
   for (Wide& score : reduced.of_item) score *= Wide{1} << reduced.shift;
   for (size_t j = 0; j < limits.size(); ++j) {
     const auto multiplier = static_cast<Wide>(std::ldexp(multipliers[j], reduced.shift));
-    for (const auto& [item, weight] : limits[j].weights) reduced.of_item[item] -= multiplier * weight;
+    for (const auto& [item, weight] : limits[j].weights)
+      reduced.of_item[item] -= multiplier * weight;
     reduced.constant += multiplier * (multiplier > 0 ? limits[j].most : limits[j].least);
   }
   return reduced;

@@ -17,7 +17,9 @@ class SortedItems {
 
   const std::vector<uint32_t>& order() const { return order_; }
   Wide reduced(uint32_t position) const { return reduced_[position]; }
-  uint32_t copies(uint32_t position) const { return copies_before_[position + 1] - copies_before_[position]; }
+  uint32_t copies(uint32_t position) const {
+    return copies_before_[position + 1] - copies_before_[position];
+  }
 
   // The least item from this position to the end of its list.
   uint32_t LeastItemFrom(uint32_t position) const { return least_item_from_[position]; }

@@ -8,7 +8,8 @@
 namespace crossjoin {
 namespace {
 
-SpaceSpec Of(Family family, uint64_t n, uint32_t min_k = 0, uint32_t max_k = kEverySize, Parts parts = {}) {
+SpaceSpec Of(Family family, uint64_t n, uint32_t min_k = 0, uint32_t max_k = kEverySize,
+             Parts parts = {}) {
   return {.family = family, .n = n, .min_k = min_k, .max_k = max_k, .parts = parts};
 }
 
@@ -17,7 +18,9 @@ SpaceSpec Teams(std::vector<uint32_t> sizes) {
   return {.family = Family::kSetPartitions, .n = n, .block_sizes = std::move(sizes)};
 }
 
-SpaceSpec Joined(std::vector<SpaceSpec> factors) { return {.family = Family::kCrossJoin, .factors = std::move(factors)}; }
+SpaceSpec Joined(std::vector<SpaceSpec> factors) {
+  return {.family = Family::kCrossJoin, .factors = std::move(factors)};
+}
 
 BigInt CountOf(const SpaceSpec& spec) { return Space::Create(spec).value().count(); }
 
@@ -25,7 +28,8 @@ TEST(Families, CountTheKnownSequences) {
   EXPECT_EQ(CountOf(Of(Family::kPartitions, 1000)), BigInt("24061467864032622473692149727991"));
   EXPECT_EQ(CountOf(Of(Family::kPartitions, 100, 0, kEverySize, {.distinct = true})), 444793);
   EXPECT_EQ(CountOf(Of(Family::kCompositions, 300)), Power(2, 299));
-  EXPECT_EQ(CountOf(Of(Family::kCompositions, 90, 0, kEverySize, {.most = 2})), BigInt("4660046610375530309"));  // Fibonacci
+  EXPECT_EQ(CountOf(Of(Family::kCompositions, 90, 0, kEverySize, {.most = 2})),
+            BigInt("4660046610375530309"));  // Fibonacci
   EXPECT_EQ(CountOf(Of(Family::kSetPartitions, 25)), BigInt("4638590332229999353"));
   EXPECT_EQ(CountOf(Of(Family::kSetPartitions, 20, 10, 10)), BigInt("5917584964655"));
   EXPECT_EQ(CountOf(Teams({3, 3, 4})), 2100);
@@ -48,29 +52,37 @@ TEST(Families, CountPartitionsAsEulersRecurrenceDoes) {
     }
     p.push_back(sum);
   }
-  for (const uint64_t n : {0, 1, 416, 417, 1700}) EXPECT_EQ(CountOf(Of(Family::kPartitions, n)), p[n]);
+  for (const uint64_t n : {0, 1, 416, 417, 1700})
+    EXPECT_EQ(CountOf(Of(Family::kPartitions, n)), p[n]);
 }
 
 TEST(Families, ListWithLargeTablesAsTheOracleDoes) {
   for (const SpaceSpec& spec :
-       {Of(Family::kPartitions, 48, 9, 9), Of(Family::kPartitions, 70, 6, 6, {.distinct = true, .most = 30}),
+       {Of(Family::kPartitions, 48, 9, 9),
+        Of(Family::kPartitions, 70, 6, 6, {.distinct = true, .most = 30}),
         Of(Family::kCompositions, 17, 8, 8), Of(Family::kCompositions, 1100, 2, 2, {.weak = true}),
-        Of(Family::kSetPartitions, 9, 0, 9), Teams({2, 2, 3, 3}), Of(Family::kDerangements, 8, 8, 8),
-        Permutations(8, 8, Order::kTrotterJohnson), Joined({Combinations(300, 1), Permutations(5, 5)}),
-        Joined({Combinations(3, 2), Of(Family::kPartitions, 9, 0, 9), Permutations(4, 2, Order::kSplit)})}) {
-    EXPECT_EQ(Listing(spec), oracle::List(spec)) << static_cast<int>(spec.family) << " of " << spec.n;
+        Of(Family::kSetPartitions, 9, 0, 9), Teams({2, 2, 3, 3}),
+        Of(Family::kDerangements, 8, 8, 8), Permutations(8, 8, Order::kTrotterJohnson),
+        Joined({Combinations(300, 1), Permutations(5, 5)}),
+        Joined({Combinations(3, 2), Of(Family::kPartitions, 9, 0, 9),
+                Permutations(4, 2, Order::kSplit)})}) {
+    EXPECT_EQ(Listing(spec), oracle::List(spec))
+        << static_cast<int>(spec.family) << " of " << spec.n;
   }
 }
 
 TEST(CrossJoin, NeverListsAFactor) {
-  const Space space = Space::Create(Joined({Combinations(1000, 40), Permutations(30, 30), Permutations(12, 12)})).value();
+  const Space space =
+      Space::Create(Joined({Combinations(1000, 40), Permutations(30, 30), Permutations(12, 12)}))
+          .value();
   const BigInt from = space.count() / 3 * 2 - 5000;
   const oracle::Rows rows = Listing(space, {from, space.count()}, 10000);
   for (size_t i = 0; i < rows.size(); i += 499) ASSERT_EQ(space.Rank(rows[i]).value(), from + i);
 }
 
 TEST(CrossJoin, RanksARowThatArisesTwiceAsTheFirst) {
-  const SpaceSpec spec = Joined({Of(Family::kCombinations, 2, 0, 2), Of(Family::kCombinations, 2, 0, 2)});
+  const SpaceSpec spec =
+      Joined({Of(Family::kCombinations, 2, 0, 2), Of(Family::kCombinations, 2, 0, 2)});
   const Space space = Space::Create(spec).value();
   const oracle::Rows rows = oracle::List(spec);
   EXPECT_TRUE(space.interleaved());

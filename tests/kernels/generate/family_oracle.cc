@@ -32,7 +32,9 @@ Rows ListParts(const SpaceSpec& spec, size_t k) {
     return 1 + std::min(spec.n - Total(row), descending && !row.empty() ? row.back() : spec.n);
   });
   std::erase_if(rows, [&](const Row& row) {
-    const auto bad = [&](uint64_t part) { return (part == 0 && !spec.parts.weak) || part > spec.parts.most.value_or(part); };
+    const auto bad = [&](uint64_t part) {
+      return (part == 0 && !spec.parts.weak) || part > spec.parts.most.value_or(part);
+    };
     return Total(row) != spec.n || std::any_of(row.begin(), row.end(), bad) ||
            (spec.parts.distinct && std::set(row.begin(), row.end()).size() < k);
   });
@@ -40,13 +42,17 @@ Rows ListParts(const SpaceSpec& spec, size_t k) {
 }
 
 Rows ListSetPartitions(const SpaceSpec& spec, size_t k) {
-  Rows rows = Strings(spec.n, [&](const Row& row) { return std::min(k, std::set(row.begin(), row.end()).size() + 1); });
+  Rows rows = Strings(spec.n, [&](const Row& row) {
+    return std::min(k, std::set(row.begin(), row.end()).size() + 1);
+  });
   std::erase_if(rows, [&](const Row& row) {
     std::map<uint64_t, uint32_t> members;
     for (const uint64_t block : row) ++members[block];
     std::multiset<uint32_t> sizes;
     for (const auto& [block, size] : members) sizes.insert(size);
-    return sizes.size() != k || (!spec.block_sizes.empty() && sizes != std::multiset(spec.block_sizes.begin(), spec.block_sizes.end()));
+    return sizes.size() != k ||
+           (!spec.block_sizes.empty() &&
+            sizes != std::multiset(spec.block_sizes.begin(), spec.block_sizes.end()));
   });
   return rows;
 }

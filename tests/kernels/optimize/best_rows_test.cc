@@ -28,15 +28,19 @@ TEST(BestRows, AreTheFirstOfTheSortedRows) {
   for (uint32_t seed = 0; seed < 800; ++seed) {
     SCOPED_TRACE(seed);
     RandomConstraints each(seed, true);
-    const Objective objective{"a", each.Below(2) == 0, static_cast<uint32_t>(1 + each.Below(seed % 2 == 0 ? 3 : 40))};
+    const Objective objective{"a", each.Below(2) == 0,
+                              static_cast<uint32_t>(1 + each.Below(seed % 2 == 0 ? 3 : 40))};
     const int sign = objective.minimize ? 1 : -1;
-    std::stable_sort(each.rows.begin(), each.rows.end(), [&](const oracle::Row& a, const oracle::Row& b) {
-      return sign * each.TenthsOf(a, 0) < sign * each.TenthsOf(b, 0);
-    });
+    std::stable_sort(each.rows.begin(), each.rows.end(),
+                     [&](const oracle::Row& a, const oracle::Row& b) {
+                       return sign * each.TenthsOf(a, 0) < sign * each.TenthsOf(b, 0);
+                     });
     each.rows.resize(std::min<size_t>(each.rows.size(), objective.top));
 
     MemoryLease memory(budget);
-    const auto problem = BestRows::Create(Space::Create(each.spec).value(), each.constraints, objective, {memory}).value();
+    const auto problem =
+        BestRows::Create(Space::Create(each.spec).value(), each.constraints, objective, {memory})
+            .value();
     const Incumbent best = SolveHere(*problem)->best();
     ASSERT_EQ(SolveInCrumbs(*problem), best);
     oracle::Rows found;
@@ -63,9 +67,16 @@ TEST(BestRows, RefuseWhatTheyDidNotMake) {
   MemoryBudget budget(1 << 30);
   MemoryLease memory(budget);
   const Constraints constraints{.columns = {{"a", {"1", "2", "3"}}}, .conflicts = {{1, 2}}};
-  const auto problem = BestRows::Create(Space::Create(Combinations(3, 2)).value(), constraints, {"a"}, {memory}).value();
+  const auto problem =
+      BestRows::Create(Space::Create(Combinations(3, 2)).value(), constraints, {"a"}, {memory})
+          .value();
   EXPECT_TRUE(problem->Check({-4, {2, 0, 2}}).ok());
-  for (const Incumbent& bad : {Incumbent{-5, {2, 1, 2}}, {-9, {2, 0, 2}}, {-6, {2, 2, 2}}, {-3, {1, 2}}, {-1, {2, 0, 7}}, {-1, {2, 0}}}) {
+  for (const Incumbent& bad : {Incumbent{-5, {2, 1, 2}},
+                               {-9, {2, 0, 2}},
+                               {-6, {2, 2, 2}},
+                               {-3, {1, 2}},
+                               {-1, {2, 0, 7}},
+                               {-1, {2, 0}}}) {
     EXPECT_FALSE(problem->Check(bad).ok());
   }
   EXPECT_FALSE(problem->Run({{0, "nonsense"}, {}, 1000}, {}).ok());

@@ -26,7 +26,8 @@ class ConstraintFlags {
   FlagGroup Flags();
   FlagGroup BestFlags();
 
-  absl::StatusOr<std::vector<ItemTable>> LoadTables(const std::vector<std::string>& paths, const SheetOptions& reading,
+  absl::StatusOr<std::vector<ItemTable>> LoadTables(const std::vector<std::string>& paths,
+                                                    const SheetOptions& reading,
                                                     const std::string& name_column) const;
 
   // Lists the rows that qualify, or finds the best of them.
@@ -36,7 +37,8 @@ class ConstraintFlags {
   const std::string& objective() const { return maximize_.empty() ? minimize_ : maximize_; }
   absl::Status Check(const ListingFlags& listing, const ItemSpace& items) const;
   absl::StatusOr<v1::Constrained> Constrain(const ItemSpace& items) const;
-  absl::Status FindBest(Session& session, const ListingFlags& listing, const ItemSpace& items, v1::Constrained rows);
+  absl::Status FindBest(Session& session, const ListingFlags& listing, const ItemSpace& items,
+                        v1::Constrained rows);
 
   Repeated sums_;
   Repeated quotas_;

@@ -16,16 +16,22 @@ namespace {
 struct RangeFlag {
   static absl::StatusOr<RangeFlag> Parse(const char* flag, const std::string& text) {
     const size_t equals = text.rfind('=');
-    const std::vector<std::string> ends = absl::StrSplit(text.substr(equals + 1), absl::MaxSplits("..", 1));
-    RangeFlag range{text.substr(0, equals), std::string(Trim(ends.front())), std::string(Trim(ends.back()))};
-    const auto error = [&](const auto&... pieces) { return Invalid(flag, " ", Quoted(text), ": ", pieces...); };
+    const std::vector<std::string> ends =
+        absl::StrSplit(text.substr(equals + 1), absl::MaxSplits("..", 1));
+    RangeFlag range{text.substr(0, equals), std::string(Trim(ends.front())),
+                    std::string(Trim(ends.back()))};
+    const auto error = [&](const auto&... pieces) {
+      return Invalid(flag, " ", Quoted(text), ": ", pieces...);
+    };
     if (equals == std::string::npos || equals == 0 || (range.least.empty() && range.most.empty())) {
       return error("expected COLUMN=A..B, COLUMN=A.., COLUMN=..B or COLUMN=A");
     }
     for (const std::string& end : {range.least, range.most}) {
-      if (!end.empty() && !Decimal::Parse(end).ok()) return error(Quoted(end), " is not a plain number");
+      if (!end.empty() && !Decimal::Parse(end).ok())
+        return error(Quoted(end), " is not a plain number");
     }
-    if (!range.least.empty() && !range.most.empty() && *Decimal::Parse(range.most) < *Decimal::Parse(range.least)) {
+    if (!range.least.empty() && !range.most.empty() &&
+        *Decimal::Parse(range.most) < *Decimal::Parse(range.least)) {
       return error("the range is empty");
     }
     return range;
@@ -37,13 +43,15 @@ struct RangeFlag {
 };
 
 // A value that no item has is an error if it looks like a slip for one that some item has.
-absl::Status CheckValue(const v1::Constrained::Column& column, const std::string& value, const std::string& flag) {
+absl::Status CheckValue(const v1::Constrained::Column& column, const std::string& value,
+                        const std::string& flag) {
   if (absl::c_linear_search(column.values(), value)) return absl::OkStatus();
   const absl::StatusOr<Decimal> number = Decimal::Parse(value);
   for (const std::string& other : column.values()) {
     const absl::StatusOr<Decimal> same = number.ok() ? Decimal::Parse(other) : number;
     if (same.ok() ? same->ToString() == number->ToString() : !NearTwins({value, other}).empty()) {
-      return Invalid("--quota ", Quoted(flag), ": no item has ", Quoted(value), "; the table writes ", Quoted(other));
+      return Invalid("--quota ", Quoted(flag), ": no item has ", Quoted(value),
+                     "; the table writes ", Quoted(other));
     }
   }
   Tell(absl::StrCat("--quota ", Quoted(flag), ": no item has ", Quoted(value)));
@@ -67,10 +75,12 @@ ConstraintMessage::ConstraintMessage(const ItemSpace& items) : items_(items) {
 }
 
 bool ConstraintMessage::HasColumn(const std::string& name) const {
-  return absl::c_any_of(items_.tables, [&](const ItemTable& table) { return table.sheet().Find(name).ok(); });
+  return absl::c_any_of(items_.tables,
+                        [&](const ItemTable& table) { return table.sheet().Find(name).ok(); });
 }
 
-absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(const std::string& name, bool amounts) {
+absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(const std::string& name,
+                                                                            bool amounts) {
   if (!HasColumn(name)) return items_.tables[0].sheet().Find(name).status();
   const std::string own_name = amounts ? name : name + " (as text)";
   for (const v1::Constrained::Column& column : message_.columns()) {
@@ -81,7 +91,8 @@ absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(cons
   for (const ItemTable& table : items_.tables) {
     const absl::StatusOr<size_t> found = table.sheet().Find(name);
     if (!found.ok()) {
-      notes.push_back(absl::StrCat(table.sheet().file().name, " has no column ", Quoted(name), ", so its items add nothing to it"));
+      notes.push_back(absl::StrCat(table.sheet().file().name, " has no column ", Quoted(name),
+                                   ", so its items add nothing to it"));
       of_table.emplace_back(table.items(), amounts ? "0" : "");
     } else if (amounts) {
       CJ_ASSIGN_OR_RETURN(of_table.emplace_back(), table.Amounts(*found, notes));
@@ -112,8 +123,10 @@ absl::Status ConstraintMessage::AddQuota(const std::string& flag) {
   CJ_ASSIGN_OR_RETURN(const RangeFlag range, RangeFlag::Parse("--quota", flag));
   uint32_t least = 0;
   uint32_t most = 0;
-  if ((!range.least.empty() && !absl::SimpleAtoi(range.least, &least)) || (!range.most.empty() && !absl::SimpleAtoi(range.most, &most))) {
-    return Invalid("--quota ", Quoted(flag), ": its limits count items, so they are whole numbers from 0");
+  if ((!range.least.empty() && !absl::SimpleAtoi(range.least, &least)) ||
+      (!range.most.empty() && !absl::SimpleAtoi(range.most, &most))) {
+    return Invalid("--quota ", Quoted(flag),
+                   ": its limits count items, so they are whole numbers from 0");
   }
   // Both a column's name and a value may hold colons.
   const std::string& subject = range.subject;
@@ -121,7 +134,8 @@ absl::Status ConstraintMessage::AddQuota(const std::string& flag) {
   for (size_t at = colon; at != std::string::npos; at = subject.find(':', at + 1)) {
     if (HasColumn(subject.substr(0, at))) colon = at;
   }
-  CJ_ASSIGN_OR_RETURN(const v1::Constrained::Column* column, AddColumn(subject.substr(0, colon), false));
+  CJ_ASSIGN_OR_RETURN(const v1::Constrained::Column* column,
+                      AddColumn(subject.substr(0, colon), false));
   v1::Constrained::Quota& quota = *message_.add_quotas();
   quota.set_column(column->name());
   quota.set_least(least);
@@ -145,12 +159,15 @@ absl::Status ConstraintMessage::AddConflicts(const std::string& path) {
   };
   if (!items_.layout.lists.empty()) add_naming(items_.layout.lists);
   // With no names, any column of text that tells the items apart may supply them.
-  for (size_t column = 0; items_.layout.lists.empty() && !items_.tables.empty() && column < items_.tables[0].sheet().columns(); ++column) {
+  for (size_t column = 0; items_.layout.lists.empty() && !items_.tables.empty() &&
+                          column < items_.tables[0].sheet().columns();
+       ++column) {
     std::vector<Items> lists;
     for (const ItemTable& table : items_.tables) {
       if (column >= table.sheet().columns() || table.sheet().IsNumericColumn(column)) break;
       Items names = CellsOf(table.sheet(), column);
-      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size()) lists.push_back(std::move(names));
+      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size())
+        lists.push_back(std::move(names));
     }
     if (lists.size() == items_.tables.size()) add_naming(lists);
   }

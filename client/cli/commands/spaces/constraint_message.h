@@ -1,4 +1,5 @@
-// Builds the message of a constrained space from the text of its flags and the columns of its tables.
+// Builds the message of a constrained space from the text of its flags and the columns of its
+// tables.
 #pragma once
 
 #include <string>

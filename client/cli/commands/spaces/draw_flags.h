@@ -27,7 +27,9 @@ class DrawFlags {
     order_ = orders.front();
     return {{"-n", &n_, "The number of items"},
             {"--items", &items_, "Instead of -n: a file with one item a line"},
-            {"-k", &k_, absl::StrCat("The size of a row; or A..B for every size from A to B", all_by_default_ ? " [N]" : "")},
+            {"-k", &k_,
+             absl::StrCat("The size of a row; or A..B for every size from A to B",
+                          all_by_default_ ? " [N]" : "")},
             {"--order", &order_, "Of the rows", orders}};
   }
 
@@ -40,7 +42,7 @@ class DrawFlags {
         {"revolving-door", v1::ORDER_REVOLVING_DOOR},
         {"split", v1::ORDER_SPLIT},
         {"staged", v1::ORDER_STAGED},
-{"trotter-johnson", v1::ORDER_TROTTER_JOHNSON}};
+        {"trotter-johnson", v1::ORDER_TROTTER_JOHNSON}};
     if (n_.has_value() ? !items_.empty() : items_.empty() && !implied_n.has_value()) {
       return Invalid("give either -n or --items");
     }
@@ -48,7 +50,8 @@ class DrawFlags {
       CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, reading));
     }
     message.set_n(!items_.empty() ? layout.lists[0].size() : n_.has_value() ? *n_ : *implied_n);
-    CJ_ASSIGN_OR_RETURN(const SizeRange sizes, ParseSizes(k_.empty() && all_by_default_ ? absl::StrCat(message.n()) : k_));
+    CJ_ASSIGN_OR_RETURN(const SizeRange sizes,
+                        ParseSizes(k_.empty() && all_by_default_ ? absl::StrCat(message.n()) : k_));
     message.set_k(sizes.first);
     message.set_max_k(sizes.last);
     message.set_order(kOrders.at(order_));
@@ -75,10 +78,11 @@ absl::Status FillSizes(const std::string& k, Message& message) {
 
 // The numbers of a flag such as -d 2,3.
 template <typename Number>
-absl::Status ReadNumberList(const char* flag, const std::vector<std::string>& texts, const char* what,
-                            google::protobuf::RepeatedField<Number>& numbers) {
+absl::Status ReadNumberList(const char* flag, const std::vector<std::string>& texts,
+                            const char* what, google::protobuf::RepeatedField<Number>& numbers) {
   for (const std::string& text : texts) {
-    if (!absl::SimpleAtoi(text, numbers.Add())) return Invalid(flag, ": ", Quoted(text), " is not ", what);
+    if (!absl::SimpleAtoi(text, numbers.Add()))
+      return Invalid(flag, ": ", Quoted(text), " is not ", what);
   }
   return absl::OkStatus();
 }

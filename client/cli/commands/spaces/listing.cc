@@ -133,7 +133,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   if (rank_of_.has_value()) {
     const size_t object_cells = layout.nested ? *space.nested().d().rbegin() : 1;
     CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> row,
-                        layout.blocks ? ParseBlocks(*rank_of_, layout.lists[0]) : ParseRow(*rank_of_, layout.lists, object_cells, hints.reuse_names));
+                        layout.blocks
+                            ? ParseBlocks(*rank_of_, layout.lists[0])
+                            : ParseRow(*rank_of_, layout.lists, object_cells, hints.reuse_names));
     CJ_ASSIGN_OR_RETURN(const BigInt rank, client.Rank(space, row, Interrupted));
     return PrintNumber("rank", rank);
   }
@@ -157,19 +159,22 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   if (count_) {
     status = PrintNumber("count", *plan.rows, slow ? verdict : nullptr);
   } else {
-    const absl::StatusOr<uint64_t> written = Write(client, description, plan, std::move(layout), stop);
+    const absl::StatusOr<uint64_t> written =
+        Write(client, description, plan, std::move(layout), stop);
     status = written.status();
     none = written.value_or(1) == 0;
   }
-  if (none && hints.if_none != nullptr && !from_ && !shard_ && limit_ != "0" && sample_ != 0) Tell(hints.if_none);
+  if (none && hints.if_none != nullptr && !from_ && !shard_ && limit_ != "0" && sample_ != 0)
+    Tell(hints.if_none);
   if (!cut_short || !slow) return status;
   Tell("stopped early, so there are more rows than these");
   return absl::IsCancelled(status) ? absl::OkStatus() : status;
 }
 
-absl::StatusOr<uint64_t> ListingFlags::Write(const Client& client, const v1::DescribeResponse& description,
-                                 const Plan& plan, RowFormat::Layout layout,
-                                 const StopCheck& stop) const {
+absl::StatusOr<uint64_t> ListingFlags::Write(const Client& client,
+                                             const v1::DescribeResponse& description,
+                                             const Plan& plan, RowFormat::Layout layout,
+                                             const StopCheck& stop) const {
   layout.format = format_;
   RowJob job{.request = plan.request,
              .plain_rows = encoding_ == "rows",

@@ -14,7 +14,7 @@ namespace crossjoin::cli {
 struct ListingHints {
   bool reuse_names = false;  // a row may hold one item twice
   std::optional<double> time_limit{};
-  double rank_seconds = 0;  // roughly what each rank takes, where that is worth a warning
+  double rank_seconds = 0;        // roughly what each rank takes, where that is worth a warning
   const char* if_none = nullptr;  // a note for when the whole space has no row
 };
 
@@ -23,7 +23,9 @@ class ListingFlags {
   FlagGroup Ranges();
   FlagGroup Output();
 
-  bool selects_rows() const { return count_ || from_ || limit_ || shard_ || rank_of_ || sample_ || seed_ || resume_; }
+  bool selects_rows() const {
+    return count_ || from_ || limit_ || shard_ || rank_of_ || sample_ || seed_ || resume_;
+  }
   bool json() const { return json_; }
   const std::string& format() const { return format_; }
   const std::string& output() const { return output_; }
@@ -47,7 +49,8 @@ class ListingFlags {
   absl::Status PrintNumber(const char* name, const BigInt& number,
                            const char* status = nullptr) const;
   absl::StatusOr<uint64_t> Write(const Client& client, const v1::DescribeResponse& description,
-                     const Plan& plan, RowFormat::Layout layout, const StopCheck& stop) const;
+                                 const Plan& plan, RowFormat::Layout layout,
+                                 const StopCheck& stop) const;
 
   bool count_ = false;
   bool json_ = false;

@@ -11,21 +11,22 @@ namespace {
 class Product final : public Command {
  public:
   Usage Declare() override {
-    return {"product",
-            "List the ways to take one item from each of several lists",
-            {{"Space",
-              {{"-n", &lengths_, "The length of each list, such as 2,3,4"},
-               {"--items", &files_, "Instead of -n: a file for each list, with one item a line"},
-               {"--table", &tables_, "Instead of -n: a table for each list, with an item in each row"},
-               {"--name-column", &name_column_, "Print rows by this column of the tables"},
-               {"-k", &times_, "Use the lists this many times over [1]"},
-               {"--distinct", &distinct_, "With --items: equal items count once"}}},
-             constraints_.Flags(),
-             constraints_.BestFlags(),
-             SheetFlags(reading_),
-             listing_.Ranges(),
-             listing_.Output()},
-            R"(  crossjoin product -n 2,3,4
+    return {
+        "product",
+        "List the ways to take one item from each of several lists",
+        {{"Space",
+          {{"-n", &lengths_, "The length of each list, such as 2,3,4"},
+           {"--items", &files_, "Instead of -n: a file for each list, with one item a line"},
+           {"--table", &tables_, "Instead of -n: a table for each list, with an item in each row"},
+           {"--name-column", &name_column_, "Print rows by this column of the tables"},
+           {"-k", &times_, "Use the lists this many times over [1]"},
+           {"--distinct", &distinct_, "With --items: equal items count once"}}},
+         constraints_.Flags(),
+         constraints_.BestFlags(),
+         SheetFlags(reading_),
+         listing_.Ranges(),
+         listing_.Output()},
+        R"(  crossjoin product -n 2,3,4
   crossjoin product --items sizes.txt --items colours.txt --format csv
   crossjoin product --table cpus.csv --table disks.csv --sum price=..900 --maximize speed --top 5)"};
   }
@@ -44,7 +45,8 @@ class Product final : public Command {
       if (distinct_) MergeEqualItems(layout.lists.back());
       lengths.Add(layout.lists.back().size());
     }
-    CJ_ASSIGN_OR_RETURN(const std::vector<ItemTable> tables, constraints_.LoadTables(tables_, reading_, name_column_));
+    CJ_ASSIGN_OR_RETURN(const std::vector<ItemTable> tables,
+                        constraints_.LoadTables(tables_, reading_, name_column_));
     for (const ItemTable& table : tables) {
       lengths.Add(table.items());
       if (!name_column_.empty()) layout.lists.push_back(table.names());
@@ -55,8 +57,9 @@ class Product final : public Command {
     v1::Space space;
     auto& all = *space.mutable_product()->mutable_lengths();
     for (uint32_t time = 0; time < times_; ++time) all.MergeFrom(lengths);
-    return constraints_.Run(session, listing_,
-                            {space, {all.begin(), all.end()}, tables, std::move(layout), reading_, true});
+    return constraints_.Run(
+        session, listing_,
+        {space, {all.begin(), all.end()}, tables, std::move(layout), reading_, true});
   }
 
  private:

@@ -20,7 +20,8 @@ class SelectionCommand final : public Command {
     flags.push_back({"--repeat", &repeat_, "An item may be drawn more than once"});
     flags.push_back({"--distinct", &distinct_, "With --items: equal items are interchangeable"});
     flags.push_back({"--table", &table_, "Instead of -n: a table with an item in each row"});
-    flags.push_back({"--name-column", &reading_.name_column, "Print rows by this column of the table"});
+    flags.push_back(
+        {"--name-column", &reading_.name_column, "Print rows by this column of the table"});
     if (ordered_) {
       flags.push_back({"--derangements", &derangements_, "No item stands at its own position"});
     } else {
@@ -32,7 +33,12 @@ class SelectionCommand final : public Command {
            {"--min-sum", &min_sum_, "Keep the rows whose weights add up to at least this"},
            {"--max-sum", &max_sum_, "And to at most this"}});
     }
-    Usage usage{.groups = {{"Space", flags}, constraints_.Flags(), constraints_.BestFlags(), SheetFlags(reading_.sheet), listing_.Ranges(), listing_.Output()}};
+    Usage usage{.groups = {{"Space", flags},
+                           constraints_.Flags(),
+                           constraints_.BestFlags(),
+                           SheetFlags(reading_.sheet),
+                           listing_.Ranges(),
+                           listing_.Output()}};
     if (ordered_) {
       usage.name = "permutations";
       usage.summary = "List the ways to arrange K of N items";
@@ -59,10 +65,12 @@ class SelectionCommand final : public Command {
                                              : *space.mutable_combinations();
     RowFormat::Layout layout;
     if (!table_.empty() && (!weights_.empty() || distinct_)) {
-      return Invalid("--table goes with neither --weights nor --distinct; limit its sums with --sum");
+      return Invalid(
+          "--table goes with neither --weights nor --distinct; limit its sums with --sum");
     }
     CJ_ASSIGN_OR_RETURN(const std::vector<ItemTable> tables,
-                        constraints_.LoadTables(std::vector(table_.empty() ? 0 : 1, table_), reading_.sheet, reading_.name_column));
+                        constraints_.LoadTables(std::vector(table_.empty() ? 0 : 1, table_),
+                                                reading_.sheet, reading_.name_column));
     CJ_ASSIGN_OR_RETURN(std::vector<std::string> weights, ReadItems(tables, selection, layout));
     selection.set_repeat(repeat_);
     if (distinct_) {
@@ -77,12 +85,15 @@ class SelectionCommand final : public Command {
       if (min_sum_) selection.mutable_sums()->set_min_sum(*min_sum_);
       if (max_sum_) selection.mutable_sums()->set_max_sum(*max_sum_);
     }
-    return constraints_.Run(session, listing_, {space, {selection.n()}, tables, std::move(layout), reading_.sheet, repeat_ || distinct_});
+    return constraints_.Run(
+        session, listing_,
+        {space, {selection.n()}, tables, std::move(layout), reading_.sheet, repeat_ || distinct_});
   }
 
  private:
   // Returns their weights, if they have any.
-  absl::StatusOr<std::vector<std::string>> ReadItems(const std::vector<ItemTable>& tables, v1::Selection& selection,
+  absl::StatusOr<std::vector<std::string>> ReadItems(const std::vector<ItemTable>& tables,
+                                                     v1::Selection& selection,
                                                      RowFormat::Layout& layout) const {
     if (weights_.empty() && (min_sum_ || max_sum_ || !reading_.column.empty())) {
       return Invalid("--min-sum and --max-sum go with --weights, as does --weight-column");
@@ -96,13 +107,15 @@ class SelectionCommand final : public Command {
       weights.names = tables[0].names();
       count = tables[0].items();
     } else {
-      if (!reading_.name_column.empty()) return Invalid("--name-column goes with --table or --weights");
+      if (!reading_.name_column.empty())
+        return Invalid("--name-column goes with --table or --weights");
       CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, reading_.sheet));
       return weights.amounts;
     }
     CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, {.encoding = reading_.sheet.encoding}, count));
     if (count != selection.n()) {
-      return Invalid(weights_, table_, " has ", count, tables.empty() ? " weights for " : " rows for ", selection.n(), " items");
+      return Invalid(weights_, table_, " has ", count,
+                     tables.empty() ? " weights for " : " rows for ", selection.n(), " items");
     }
     if (!weights.names.empty()) {
       if (!layout.lists.empty()) return Invalid("give either --items or --name-column");

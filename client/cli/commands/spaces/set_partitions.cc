@@ -11,28 +11,31 @@ namespace {
 class SetPartitions final : public Command {
  public:
   Usage Declare() override {
-    return {"set-partitions",
-            "List the ways to split N items into blocks",
-            {{"Space",
-              {{"-n", &n_, "The number of items"},
-               {"--items", &items_, "Instead of -n: a file with one item a line; rows show as blocks"},
-               {"-k", &k_, "The number of blocks; or A..B [every number]"},
-               {"--sizes", &sizes_, "Instead of -k: the sizes of the blocks, such as 3,3,4"}}},
-             ItemFileFlags(reading_),
-             listing_.Ranges(),
-             listing_.Output()},
-            R"(  crossjoin set-partitions -n 4 -k 2
+    return {
+        "set-partitions",
+        "List the ways to split N items into blocks",
+        {{"Space",
+          {{"-n", &n_, "The number of items"},
+           {"--items", &items_, "Instead of -n: a file with one item a line; rows show as blocks"},
+           {"-k", &k_, "The number of blocks; or A..B [every number]"},
+           {"--sizes", &sizes_, "Instead of -k: the sizes of the blocks, such as 3,3,4"}}},
+         ItemFileFlags(reading_),
+         listing_.Ranges(),
+         listing_.Output()},
+        R"(  crossjoin set-partitions -n 4 -k 2
   crossjoin set-partitions --items names.txt --sizes 3,3,4 --sample 1)"};
   }
 
   absl::Status Run(Session& session) override {
-    if (n_.has_value() ? !items_.empty() : items_.empty() && sizes_.empty()) return Invalid("give either -n or --items");
+    if (n_.has_value() ? !items_.empty() : items_.empty() && sizes_.empty())
+      return Invalid("give either -n or --items");
     if (!k_.empty() && !sizes_.empty()) return Invalid("give either -k or --sizes");
     v1::Space space;
     v1::SetPartitions& message = *space.mutable_set_partitions();
     CJ_RETURN_IF_ERROR(FillSizes(k_, message));
     CJ_RETURN_IF_ERROR(ReadNumberList("--sizes", sizes_, "a size", *message.mutable_sizes()));
-    message.set_n(n_.value_or(std::accumulate(message.sizes().begin(), message.sizes().end(), uint64_t{0})));
+    message.set_n(
+        n_.value_or(std::accumulate(message.sizes().begin(), message.sizes().end(), uint64_t{0})));
     RowFormat::Layout layout;
     if (!items_.empty()) {
       CJ_ASSIGN_OR_RETURN(layout.lists.emplace_back(), Load(items_, ParseItems, reading_));

@@ -40,7 +40,8 @@ Bearers ChooseNaming(const Records& records, const ConflictOptions& options) {
       named = std::move(other);
     }
   }
-  if (std::none_of(named.begin(), named.end(), [&](const auto& name) { return numbered.contains(name.first); })) {
+  if (std::none_of(named.begin(), named.end(),
+                   [&](const auto& name) { return numbered.contains(name.first); })) {
     named.merge(numbered);
   }
   return named;
@@ -48,10 +49,11 @@ Bearers ChooseNaming(const Records& records, const ConflictOptions& options) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(InputFile file, const ConflictOptions& options,
-                                                                          Notes& notes) {
+absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(
+    InputFile file, const ConflictOptions& options, Notes& notes) {
   CJ_RETURN_IF_ERROR(Prepare(file, options.sheet.encoding, notes));
-  CJ_ASSIGN_OR_RETURN(const Grid grid, Grid::Parse(std::move(file), {.most_rows = kMaxConflicts}, notes));
+  CJ_ASSIGN_OR_RETURN(const Grid grid,
+                      Grid::Parse(std::move(file), {.most_rows = kMaxConflicts}, notes));
   const Records& records = grid.records;
   const Bearers bearers = ChooseNaming(records, options);
   std::vector<std::pair<uint32_t, uint32_t>> pairs;
@@ -59,18 +61,24 @@ absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(InputF
     Fields fields = records[record];
     while (fields.size() > 2 && fields.back().empty()) fields.remove_suffix(1);
     const size_t line = records.line(record);
-    if (fields.size() != 2) return grid.file->ErrorAt(line, "expected a pair of items, but found ", fields.size(), " fields");
-    if (record == 0 && records.size() > 1 && CountNumeric(fields) == 0 && !bearers.contains(fields[0]) && !bearers.contains(fields[1])) {
-      notes.push_back(absl::StrCat(grid.file->name, ": took ", Quoted(fields[0]), " and ", Quoted(fields[1]), " for a header"));
+    if (fields.size() != 2)
+      return grid.file->ErrorAt(line, "expected a pair of items, but found ", fields.size(),
+                                " fields");
+    if (record == 0 && records.size() > 1 && CountNumeric(fields) == 0 &&
+        !bearers.contains(fields[0]) && !bearers.contains(fields[1])) {
+      notes.push_back(absl::StrCat(grid.file->name, ": took ", Quoted(fields[0]), " and ",
+                                   Quoted(fields[1]), " for a header"));
       continue;
     }
     for (const absl::string_view field : fields) {
       if (bearers.contains(field)) continue;
-      return grid.file->ErrorAt(line, Quoted(field), " is not an item; give its name, or its number from 0");
+      return grid.file->ErrorAt(line, Quoted(field),
+                                " is not an item; give its name, or its number from 0");
     }
     for (const uint32_t a : bearers.at(fields[0])) {
       for (const uint32_t b : bearers.at(fields[1])) pairs.emplace_back(a, b);
-      if (pairs.size() > kMaxConflicts) return grid.file->ErrorAt(line, "there may be at most ", kMaxConflicts, " conflicts");
+      if (pairs.size() > kMaxConflicts)
+        return grid.file->ErrorAt(line, "there may be at most ", kMaxConflicts, " conflicts");
     }
   }
   if (pairs.empty()) return Invalid(grid.file->name, " has no pairs");

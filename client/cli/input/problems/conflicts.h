@@ -16,7 +16,7 @@ struct ConflictOptions {
 };
 
 // Gives positions in `numbers`. A name or a number stands for every item that has it.
-absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(InputFile file, const ConflictOptions& options,
-                                                                          Notes& notes);
+absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(
+    InputFile file, const ConflictOptions& options, Notes& notes);
 
 }  // namespace crossjoin::cli

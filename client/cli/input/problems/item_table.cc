@@ -12,7 +12,8 @@
 
 namespace crossjoin::cli {
 
-absl::StatusOr<ItemTable> ItemTable::Parse(InputFile file, const ItemTableOptions& options, Notes& notes) {
+absl::StatusOr<ItemTable> ItemTable::Parse(InputFile file, const ItemTableOptions& options,
+                                           Notes& notes) {
   CJ_RETURN_IF_ERROR(Prepare(file, options.sheet.encoding, notes));
   CJ_ASSIGN_OR_RETURN(Grid grid, Grid::Parse(std::move(file), options.sheet, notes));
   std::vector<std::string> wanted = options.wanted;
@@ -23,7 +24,9 @@ absl::StatusOr<ItemTable> ItemTable::Parse(InputFile file, const ItemTableOption
   });
   const auto has_header = [&](const Sheet& sheet) -> absl::StatusOr<bool> {
     for (size_t column = 0; column < sheet.columns(); ++column) {
-      const auto names_it = [&](const std::string& name) { return absl::EqualsIgnoreCase(name, sheet.cell(0, column)); };
+      const auto names_it = [&](const std::string& name) {
+        return absl::EqualsIgnoreCase(name, sheet.cell(0, column));
+      };
       if (std::any_of(wanted.begin(), wanted.end(), names_it)) return true;
     }
     return FirstRowIsHeader(sheet);
@@ -38,7 +41,8 @@ absl::StatusOr<ItemTable> ItemTable::Parse(InputFile file, const ItemTableOption
 }
 
 absl::StatusOr<std::vector<std::string>> ItemTable::Amounts(size_t column, Notes& notes) const {
-  CJ_ASSIGN_OR_RETURN(const std::vector<size_t> rows, CompleteRows(*sheet_, {column}, false, notes, /*offer_drop=*/false));
+  CJ_ASSIGN_OR_RETURN(const std::vector<size_t> rows,
+                      CompleteRows(*sheet_, {column}, false, notes, /*offer_drop=*/false));
   return ReadDecimals(*sheet_, rows, column, notes);
 }
 
@@ -50,7 +54,8 @@ std::vector<std::string> ItemTable::Values(size_t column, Notes& notes) const {
   }
   Categories categories;
   for (const std::string& value : values) categories.CodeOf(value);
-  if (const std::string twins = NearTwins(categories.names()); !twins.empty()) notes.push_back(place + twins);
+  if (const std::string twins = NearTwins(categories.names()); !twins.empty())
+    notes.push_back(place + twins);
   return values;
 }
 

@@ -19,7 +19,8 @@ struct ItemTableOptions {
 
 class ItemTable {
  public:
-  static absl::StatusOr<ItemTable> Parse(InputFile file, const ItemTableOptions& options, Notes& notes);
+  static absl::StatusOr<ItemTable> Parse(InputFile file, const ItemTableOptions& options,
+                                         Notes& notes);
 
   const Sheet& sheet() const { return *sheet_; }
   size_t items() const { return sheet_->rows(); }

@@ -6,18 +6,21 @@
 
 namespace crossjoin {
 
-std::unique_ptr<CountedRows> CountedRows::Of(const Space& space, const Rules& rules, const TallyBudget& budget) {
+std::unique_ptr<CountedRows> CountedRows::Of(const Space& space, const Rules& rules,
+                                             const TallyBudget& budget) {
   const SpaceSpec& spec = space.spec();
   const Drawing& drawing = rules.drawing;
   std::unique_ptr<CountedRows> rows(new CountedRows(drawing));
   if (space.count() == 0) return rows;
   if (spec.family == Family::kCombinations) {
-    if (!rows->Add(Stages::Of(rules, drawing.min_k, drawing.max_k, nullptr), 1, budget)) return nullptr;
+    if (!rows->Add(Stages::Of(rules, drawing.min_k, drawing.max_k, nullptr), 1, budget))
+      return nullptr;
     return rows;
   }
   // The orders of a set are K! only for distinct items that may stand anywhere. With repetition,
   // permutations are a product, in which a conflict would span several stages of one item.
-  if (spec.family == Family::kDerangements || !spec.copies.empty() || (spec.repeat && !rules.conflicts.empty())) {
+  if (spec.family == Family::kDerangements || !spec.copies.empty() ||
+      (spec.repeat && !rules.conflicts.empty())) {
     return nullptr;
   }
   rows->by_slot_ = drawing.is_product() || spec.repeat;
@@ -26,7 +29,8 @@ std::unique_ptr<CountedRows> CountedRows::Of(const Space& space, const Rules& ru
     for (uint32_t slot = 0; drawing.is_product() && slot < k; ++slot) {
       lists[slot] = {drawing.list_starts[slot], drawing.list_starts[slot + 1]};
     }
-    if (!rows->Add(Stages::Of(rules, k, k, rows->by_slot_ ? &lists : nullptr), rows->by_slot_ ? 1 : FallingFactorial(k, k), budget)) {
+    if (!rows->Add(Stages::Of(rules, k, k, rows->by_slot_ ? &lists : nullptr),
+                   rows->by_slot_ ? 1 : FallingFactorial(k, k), budget)) {
       return nullptr;
     }
   }
@@ -43,7 +47,8 @@ bool CountedRows::Add(std::optional<Stages> stages, BigInt orders, const TallyBu
   return true;
 }
 
-std::vector<std::vector<uint64_t>> CountedRows::Rows(const std::vector<BigInt>& numbers, const StopCheck& stop) const {
+std::vector<std::vector<uint64_t>> CountedRows::Rows(const std::vector<BigInt>& numbers,
+                                                     const StopCheck& stop) const {
   std::vector<std::vector<uint64_t>> rows(numbers.size());
   RankRange own;
   for (const Part& part : parts_) {
@@ -65,7 +70,8 @@ std::vector<std::vector<uint64_t>> CountedRows::Rows(const std::vector<BigInt>& 
   return rows;
 }
 
-std::vector<uint64_t> CountedRows::RowOf(const Part& part, const Tally::Choice& choice, BigInt order) const {
+std::vector<uint64_t> CountedRows::RowOf(const Part& part, const Tally::Choice& choice,
+                                         BigInt order) const {
   std::vector<uint64_t> row;
   for (uint32_t stage = 0; stage < choice.size(); ++stage) {
     const auto [item, copies] = part.stages.stages[stage].options[choice[stage]];
@@ -75,7 +81,8 @@ std::vector<uint64_t> CountedRows::RowOf(const Part& part, const Tally::Choice& 
   std::sort(row.begin(), row.end());
   // The digits of `order`, in the factorial number system, drive a Fisher-Yates shuffle.
   for (size_t slot = 0; order > 0; ++slot) {
-    std::swap(row[slot], row[slot + mpz_fdiv_q_ui(order.get_mpz_t(), order.get_mpz_t(), row.size() - slot)]);
+    std::swap(row[slot],
+              row[slot + mpz_fdiv_q_ui(order.get_mpz_t(), order.get_mpz_t(), row.size() - slot)]);
   }
   return row;
 }

@@ -12,12 +12,14 @@ namespace crossjoin {
 class CountedRows {
  public:
   // Null if there is no way within the budget. `space` and `rules` outlive it.
-  static std::unique_ptr<CountedRows> Of(const Space& space, const Rules& rules, const TallyBudget& budget);
+  static std::unique_ptr<CountedRows> Of(const Space& space, const Rules& rules,
+                                         const TallyBudget& budget);
 
   const BigInt& count() const { return count_; }
 
   // The cells of the rows with these numbers. Empty if it is stopped.
-  std::vector<std::vector<uint64_t>> Rows(const std::vector<BigInt>& numbers, const StopCheck& stop) const;
+  std::vector<std::vector<uint64_t>> Rows(const std::vector<BigInt>& numbers,
+                                          const StopCheck& stop) const;
 
  private:
   // Each choice of the tally makes a row in each of several orders.

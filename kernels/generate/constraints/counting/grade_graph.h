@@ -19,14 +19,17 @@ class GradeGraph {
   static constexpr uint32_t kDead = UINT32_MAX;
 
   // Empty if it would have more steps than this.
-  static std::optional<GradeGraph> Of(const Stages& stages, double most_steps, const StopCheck& stop) {
+  static std::optional<GradeGraph> Of(const Stages& stages, double most_steps,
+                                      const StopCheck& stop) {
     GradeGraph graph;
     std::vector<Grade> grades = {{}};
     std::vector<uint32_t> open;  // the limit at each place of a grade
     for (const Stage& stage : stages.stages) {
-      graph.steps_ += static_cast<double>(grades.size() * stage.options.size() * (1 + open.size() / 8));
+      graph.steps_ +=
+          static_cast<double>(grades.size() * stage.options.size() * (1 + open.size() / 8));
       // A grade of the newest layer takes as much room as several steps.
-      const auto newest = static_cast<double>(8 * grades.size() * stage.options.size() * (1 + open.size() / 8));
+      const auto newest =
+          static_cast<double>(8 * grades.size() * stage.options.size() * (1 + open.size() / 8));
       if (graph.steps_ + newest > most_steps || stop()) return std::nullopt;
       grades = graph.AddStage(stage, grades, open);
     }
@@ -47,7 +50,8 @@ class GradeGraph {
   using Grade = absl::InlinedVector<int64_t, 4>;
   static constexpr int64_t kSafe = INT64_MIN;
 
-  std::vector<Grade> AddStage(const Stage& stage, const std::vector<Grade>& grades, std::vector<uint32_t>& open) {
+  std::vector<Grade> AddStage(const Stage& stage, const std::vector<Grade>& grades,
+                              std::vector<uint32_t>& open) {
     std::vector<std::pair<const Stage::Effect*, size_t>> places;
     for (const Stage::Effect& effect : stage.effects) {
       if (effect.limit == 0) continue;

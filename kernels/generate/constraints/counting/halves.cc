@@ -1,6 +1,7 @@
 // Meeting in the middle, after Horowitz and Sahni: the paper's split, taken once. It lists the
 // choices of each half of the stages, sorted by the widest total. The partners of a left choice are
-// then one run of each suitable list on the right. Its cost does not depend on the size of the sums.
+// then one run of each suitable list on the right. Its cost does not depend on the size of the
+// sums.
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -26,8 +27,15 @@ using HalfLists = std::map<std::vector<int64_t>, std::vector<HalfChoice>>;
 // Lists the choices for the first `count` stages that the others may complete.
 class HalfLister {
  public:
-  HalfLister(const Stages& stages, size_t count, const std::vector<uint32_t>& shared, uint64_t most_entries, const StopCheck& stop)
-      : stages_(stages), count_(count), shared_(shared), room_(most_entries), stop_(stop), totals_(stages.limits.size()), key_(shared.size()) {}
+  HalfLister(const Stages& stages, size_t count, const std::vector<uint32_t>& shared,
+             uint64_t most_entries, const StopCheck& stop)
+      : stages_(stages),
+        count_(count),
+        shared_(shared),
+        room_(most_entries),
+        stop_(stop),
+        totals_(stages.limits.size()),
+        key_(shared.size()) {}
 
   std::optional<HalfLists> List() && {
     if (!Visit(0, 0)) return std::nullopt;
@@ -46,7 +54,9 @@ class HalfLister {
         const int64_t total = totals_[effect.limit] += effect.adds[option];
         alive = alive && total >= effect.low && total <= effect.high;
       }
-      if (alive ? !Visit(stage + 1, digits * options + option) : !Spend(++dead_ends_ % 16 == 0 ? 1 : 0)) return false;
+      if (alive ? !Visit(stage + 1, digits * options + option)
+                : !Spend(++dead_ends_ % 16 == 0 ? 1 : 0))
+        return false;
       for (const Stage::Effect& effect : effects) totals_[effect.limit] -= effect.adds[option];
     }
     return true;
@@ -82,7 +92,8 @@ class HalvesTally final : public Tally {
       : stages_(stages), middle_(middle), memory_(memory), borrowed_(borrowed) {
     std::vector<int> sides(stages.limits.size());
     for (size_t stage = 0; stage < stages.stages.size(); ++stage) {
-      for (const Stage::Effect& effect : stages.stages[stage].effects) sides[effect.limit] |= stage < middle ? 1 : 2;
+      for (const Stage::Effect& effect : stages.stages[stage].effects)
+        sides[effect.limit] |= stage < middle ? 1 : 2;
     }
     for (uint32_t limit = 1; limit < sides.size(); ++limit) {
       if (sides[limit] == 3) shared_.push_back(limit);
@@ -94,16 +105,22 @@ class HalvesTally final : public Tally {
     Stages turned = stages_;
     std::rotate(turned.stages.begin(), turned.stages.begin() + middle_, turned.stages.end());
     turned.Bound();
-    std::optional<HalfLists> left = HalfLister(stages_, middle_, shared_, most_entries, budget.stop).List();
+    std::optional<HalfLists> left =
+        HalfLister(stages_, middle_, shared_, most_entries, budget.stop).List();
     if (!left.has_value()) return false;
-    std::optional<HalfLists> right = HalfLister(turned, turned.stages.size() - middle_, shared_, most_entries, budget.stop).List();
+    std::optional<HalfLists> right =
+        HalfLister(turned, turned.stages.size() - middle_, shared_, most_entries, budget.stop)
+            .List();
     if (!right.has_value()) return false;
     left_ = *std::move(left);
     right_ = *std::move(right);
     double nanoseconds = 0;
-    return Match([&](const HalfChoice& /*left*/, absl::Span<const HalfChoice> partners) { count_ += partners.size(); },
+    return Match([&](const HalfChoice& /*left*/,
+                     absl::Span<const HalfChoice> partners) { count_ += partners.size(); },
                  [&](size_t scanned) {
-                   return (nanoseconds += kScanNanoseconds * static_cast<double>(scanned)) <= budget.nanoseconds && !budget.stop();
+                   return (nanoseconds += kScanNanoseconds * static_cast<double>(scanned)) <=
+                              budget.nanoseconds &&
+                          !budget.stop();
                  });
   }
 
@@ -112,17 +129,20 @@ class HalvesTally final : public Tally {
   std::vector<Choice> Choices(std::vector<BigInt> numbers, const StopCheck& stop) const override {
     std::vector<size_t> order(numbers.size());
     std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](size_t a, size_t b) { return numbers[a] > numbers[b]; });
+    std::sort(order.begin(), order.end(),
+              [&](size_t a, size_t b) { return numbers[a] > numbers[b]; });
     std::vector<Choice> choices(numbers.size(), Choice(stages_.stages.size()));
     BigInt passed;
     const auto pick = [&](const HalfChoice& left, absl::Span<const HalfChoice> partners) {
-      for (passed += partners.size(); !order.empty() && numbers[order.back()] < passed; order.pop_back()) {
+      for (passed += partners.size(); !order.empty() && numbers[order.back()] < passed;
+           order.pop_back()) {
         const HalfChoice& right = partners[BigInt(passed - 1 - numbers[order.back()]).get_ui()];
         Spell(left.digits, 0, middle_, choices[order.back()]);
         Spell(right.digits, middle_, stages_.stages.size(), choices[order.back()]);
       }
     };
-    return Match(pick, [&](size_t /*scanned*/) { return !stop(); }) ? choices : std::vector<Choice>();
+    return Match(pick, [&](size_t /*scanned*/) { return !stop(); }) ? choices
+                                                                    : std::vector<Choice>();
   }
 
  private:
@@ -180,7 +200,8 @@ std::unique_ptr<Tally> TallyByHalves(const Stages& stages, const TallyBudget& bu
   double choices[2] = {1, 1};
   for (size_t end = stages.stages.size(); middle < end;) {
     const int side = choices[0] <= choices[1] ? 0 : 1;
-    choices[side] *= static_cast<double>(stages.stages[side == 0 ? middle++ : --end].options.size());
+    choices[side] *=
+        static_cast<double>(stages.stages[side == 0 ? middle++ : --end].options.size());
     if (choices[side] >= 0x1p64) return nullptr;
   }
   constexpr uint64_t kEntryBytes = 6 * sizeof(HalfChoice);  // for both halves, as their lists grow

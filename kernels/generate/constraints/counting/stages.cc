@@ -17,16 +17,18 @@ std::vector<uint32_t> StageOrder(const Rules& rules) {
   std::vector<uint32_t> order(rules.drawing.items());
   std::iota(order.begin(), order.end(), 0);
   const auto sort_by = [&](const auto& keys) {
-    std::stable_sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return keys[a] < keys[b]; });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](uint32_t a, uint32_t b) { return keys[a] < keys[b]; });
   };
   if (!rules.sums.empty()) sort_by(rules.sums[0].weights);
   std::vector<uint32_t> first_rival(order.size());
   std::iota(first_rival.begin(), first_rival.end(), 0);
-  for (const auto& [a, b] : rules.conflicts) first_rival[b] = std::min(first_rival[b], first_rival[a]);
+  for (const auto& [a, b] : rules.conflicts)
+    first_rival[b] = std::min(first_rival[b], first_rival[a]);
   if (!rules.conflicts.empty()) sort_by(first_rival);
-  const auto finest = std::max_element(rules.quotas.begin(), rules.quotas.end(), [](const auto& a, const auto& b) {
-    return a.ranges.size() < b.ranges.size();
-  });
+  const auto finest = std::max_element(
+      rules.quotas.begin(), rules.quotas.end(),
+      [](const auto& a, const auto& b) { return a.ranges.size() < b.ranges.size(); });
   if (finest != rules.quotas.end()) sort_by(finest->group_of);
   return order;
 }
@@ -63,7 +65,8 @@ std::optional<Spread> SpreadOver(const LinearLimit& limit, const std::vector<Sta
   const absl::flat_hash_map<uint32_t, Wide> weights(limit.weights.begin(), limit.weights.end());
   std::vector<uint32_t> touched;
   for (const auto& [item, weight] : limit.weights) {
-    if (weight != 0) touched.insert(touched.end(), stages_of_item[item].begin(), stages_of_item[item].end());
+    if (weight != 0)
+      touched.insert(touched.end(), stages_of_item[item].begin(), stages_of_item[item].end());
   }
   std::sort(touched.begin(), touched.end());
   touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
@@ -72,7 +75,9 @@ std::optional<Spread> SpreadOver(const LinearLimit& limit, const std::vector<Sta
     std::vector<int64_t>& adds = spread.adds.emplace_back(stage, std::vector<int64_t>()).second;
     for (const auto [item, copies] : stages[stage].options) {
       const auto weight = weights.find(item);
-      const Wide add = weight == weights.end() ? 0 : weight->second * (limit.once ? std::min(copies, 1U) : copies);
+      const Wide add = weight == weights.end()
+                           ? 0
+                           : weight->second * (limit.once ? std::min(copies, 1U) : copies);
       if (add > kGreatestTotal || add < -kGreatestTotal) return std::nullopt;
       adds.push_back(static_cast<int64_t>(add));
     }
@@ -97,7 +102,8 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
   std::vector<std::vector<uint32_t>> stages_of_item(rules.drawing.items());
   if (lists != nullptr) {
     for (const auto& [first, end] : *lists) {
-      for (uint32_t item = first; item < end; ++item) stages_of_item[item].push_back(made.stages.size());
+      for (uint32_t item = first; item < end; ++item)
+        stages_of_item[item].push_back(made.stages.size());
       Stage& stage = made.stages.emplace_back();
       for (uint32_t item = first; item < end; ++item) stage.options.push_back({item, 1});
     }
@@ -107,7 +113,8 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
       size.weights.emplace_back(item, 1);
       stages_of_item[item].push_back(made.stages.size());
       Stage& stage = made.stages.emplace_back();
-      for (uint32_t copies = 0; copies <= rules.drawing.copies[item]; ++copies) stage.options.push_back({item, copies});
+      for (uint32_t copies = 0; copies <= rules.drawing.copies[item]; ++copies)
+        stage.options.push_back({item, copies});
     }
   }
 
@@ -120,14 +127,16 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
     for (const auto& [stage, adds] : spread->adds) numbers += adds.size();
     if (numbers > kMostNumbers) return std::nullopt;
     made.impossible = made.impossible || spread->range.least > spread->range.most;
-    if (spread->range.least > spread->lowest || spread->range.most < spread->highest) binding.push_back(*std::move(spread));
+    if (spread->range.least > spread->lowest || spread->range.most < spread->highest)
+      binding.push_back(*std::move(spread));
   }
   std::stable_sort(binding.begin(), binding.end(), [](const Spread& a, const Spread& b) {
     return a.range.most - a.lowest > b.range.most - b.lowest;
   });
   for (Spread& spread : binding) {
     for (auto& [stage, adds] : spread.adds) {
-      made.stages[stage].effects.push_back({static_cast<uint32_t>(made.limits.size()), std::move(adds)});
+      made.stages[stage].effects.push_back(
+          {static_cast<uint32_t>(made.limits.size()), std::move(adds)});
     }
     made.limits.push_back(spread.range);
   }

@@ -1,5 +1,5 @@
-// A constrained space as a list of independent decisions, with linear limits on what they add up to.
-// The ways to count without listing work on this.
+// A constrained space as a list of independent decisions, with linear limits on what they add up
+// to. The ways to count without listing work on this.
 #pragma once
 
 #include <cstdint>

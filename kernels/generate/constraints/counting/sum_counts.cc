@@ -23,15 +23,22 @@ bool AddLongCounts(mp_limb_t* to, const mp_limb_t* from, size_t counts, size_t l
 }
 
 bool AddRun(uint8_t* to, const uint8_t* from, size_t counts, size_t count_bytes) {
-  if (count_bytes == 4) return AddCounts(reinterpret_cast<uint32_t*>(to), reinterpret_cast<const uint32_t*>(from), counts);
-  if (count_bytes == 8) return AddCounts(reinterpret_cast<uint64_t*>(to), reinterpret_cast<const uint64_t*>(from), counts);
-  return AddLongCounts(reinterpret_cast<mp_limb_t*>(to), reinterpret_cast<const mp_limb_t*>(from), counts, count_bytes / 8);
+  if (count_bytes == 4)
+    return AddCounts(reinterpret_cast<uint32_t*>(to), reinterpret_cast<const uint32_t*>(from),
+                     counts);
+  if (count_bytes == 8)
+    return AddCounts(reinterpret_cast<uint64_t*>(to), reinterpret_cast<const uint64_t*>(from),
+                     counts);
+  return AddLongCounts(reinterpret_cast<mp_limb_t*>(to), reinterpret_cast<const mp_limb_t*>(from),
+                       counts, count_bytes / 8);
 }
 
 }  // namespace
 
 SumCounts::SumCounts(const Layout& layout)
-    : layout_(layout), bytes_(static_cast<uint8_t*>(std::calloc(layout.highest - layout.lowest + 1, layout.count_bytes))) {
+    : layout_(layout),
+      bytes_(static_cast<uint8_t*>(
+          std::calloc(layout.highest - layout.lowest + 1, layout.count_bytes))) {
   if (bytes_ == nullptr) throw std::bad_alloc();
 }
 
@@ -41,9 +48,7 @@ SumCounts::SumCounts(const SumCounts& other) : SumCounts(other.layout_) {
   if (low_ <= high_) std::copy(other.At(low_), other.At(high_ + 1), At(low_));
 }
 
-void SumCounts::SetOne(int64_t total) {
-  *At(low_ = high_ = total) = 1;
-}
+void SumCounts::SetOne(int64_t total) { *At(low_ = high_ = total) = 1; }
 
 void SumCounts::Get(int64_t total, BigInt& count) const {
   if (total < low_ || total > high_) {

@@ -17,7 +17,9 @@ class SumCounts {
     int64_t highest;
     size_t count_bytes;  // 4, or a multiple of 8
 
-    double bytes() const { return (static_cast<double>(highest - lowest) + 1) * static_cast<double>(count_bytes); }
+    double bytes() const {
+      return (static_cast<double>(highest - lowest) + 1) * static_cast<double>(count_bytes);
+    }
   };
 
   // All zeros. Memory is touched only where there are counts.
@@ -46,7 +48,9 @@ class SumCounts {
     void operator()(uint8_t* bytes) const { std::free(bytes); }
   };
 
-  uint8_t* At(int64_t total) const { return bytes_.get() + (total - layout_.lowest) * layout_.count_bytes; }
+  uint8_t* At(int64_t total) const {
+    return bytes_.get() + (total - layout_.lowest) * layout_.count_bytes;
+  }
 
   Layout layout_;
   std::unique_ptr<uint8_t, Free> bytes_;

@@ -38,7 +38,8 @@ std::vector<Shifts> ShiftsOf(const Stages& stages) {
     if (!stage.effects.empty() && stage.effects[0].limit == 0) {
       const Stage::Effect& effect = stage.effects[0];
       const auto [least, most] = std::minmax_element(effect.adds.begin(), effect.adds.end());
-      last = {effect.adds, std::max(last.low + *least, effect.low), std::min(last.high + *most, effect.high)};
+      last = {effect.adds, std::max(last.low + *least, effect.low),
+              std::min(last.high + *most, effect.high)};
     }
     all.push_back(last);
   }
@@ -81,7 +82,8 @@ class TableTally final : public Tally {
     std::vector<Trail> trails(numbers.size());
     std::vector<size_t> order(numbers.size());
     std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](size_t a, size_t b) { return numbers[a] < numbers[b]; });
+    std::sort(order.begin(), order.end(),
+              [&](size_t a, size_t b) { return numbers[a] < numbers[b]; });
     BigInt before;
     BigInt each;
     int64_t total = last_->low() - 1;
@@ -120,14 +122,20 @@ class TableTally final : public Tally {
     bool in_place = true;
     for (size_t stage = 0; stage < shifts_.size() && graph_.grades(stage) > 0; ++stage) {
       const Shifts& shifts = shifts_[stage];
-      const size_t passes = graph_.grades(stage) * (shifts.adds.size() - (shifts.adds[0] == 0 ? 1 : 0));
-      nanoseconds += static_cast<double>(passes) * SumCounts::Layout{shifts.low, shifts.high, layout_.count_bytes}.bytes() * kByteNanoseconds;
-      in_place = in_place && graph_.grades(stage) == 1 && IsSelfShift(graph_.Next(stage, 0), shifts);
+      const size_t passes =
+          graph_.grades(stage) * (shifts.adds.size() - (shifts.adds[0] == 0 ? 1 : 0));
+      nanoseconds += static_cast<double>(passes) *
+                     SumCounts::Layout{shifts.low, shifts.high, layout_.count_bytes}.bytes() *
+                     kByteNanoseconds;
+      in_place =
+          in_place && graph_.grades(stage) == 1 && IsSelfShift(graph_.Next(stage, 0), shifts);
     }
-    const size_t layers = (in_place ? 1 : 2) + (budget.for_choices ? std::bit_width(shifts_.size()) + 1 : 0);
+    const size_t layers =
+        (in_place ? 1 : 2) + (budget.for_choices ? std::bit_width(shifts_.size()) + 1 : 0);
     const double bytes = static_cast<double>(layers * graph_.widest()) * (layout_.bytes() + 100);
     memory_.Release(std::exchange(reserved_, 0));
-    if (nanoseconds > budget.nanoseconds || bytes > 1e15 || !memory_.Require("counting", static_cast<uint64_t>(bytes)).ok()) {
+    if (nanoseconds > budget.nanoseconds || bytes > 1e15 ||
+        !memory_.Require("counting", static_cast<uint64_t>(bytes)).ok()) {
       return false;
     }
     reserved_ = static_cast<uint64_t>(bytes);
@@ -147,20 +155,24 @@ class TableTally final : public Tally {
       // Later grades first, so that the counts of an option that takes nothing can be moved.
       for (size_t grade = layer.size(); grade-- > 0;) {
         if (!layer[grade].has_value()) continue;
-        if (stop() || !Step(*std::exchange(layer[grade], {}), graph_.Next(stage, grade), shifts_[stage], later)) return false;
+        if (stop() || !Step(*std::exchange(layer[grade], {}), graph_.Next(stage, grade),
+                            shifts_[stage], later))
+          return false;
       }
       layer = std::move(later);
     }
     return true;
   }
 
-  bool Step(SumCounts counts, absl::Span<const uint32_t> next, const Shifts& shifts, Layer& later) const {
+  bool Step(SumCounts counts, absl::Span<const uint32_t> next, const Shifts& shifts,
+            Layer& later) const {
     for (size_t option = next.size(); option-- > 0;) {
       if (next[option] == GradeGraph::kDead) continue;
       std::optional<SumCounts>& to = later[next[option]];
       const bool self_shift = option == 1 && IsSelfShift(next, shifts);
       if (!to.has_value() && (self_shift || (option == 0 && shifts.adds[0] == 0))) {
-        const bool fits = !self_shift || counts.AddShifted(counts, shifts.adds[1], shifts.low, shifts.high);
+        const bool fits =
+            !self_shift || counts.AddShifted(counts, shifts.adds[1], shifts.low, shifts.high);
         counts.Keep(shifts.low, shifts.high);
         to = std::move(counts);
         return fits;
@@ -172,11 +184,14 @@ class TableTally final : public Tally {
   }
 
   // Takes the trails from layer `end` back to `layer`, which is number `first`.
-  bool Retrace(Layer layer, size_t first, size_t end, std::vector<Trail>& trails, const StopCheck& stop) const {
+  bool Retrace(Layer layer, size_t first, size_t end, std::vector<Trail>& trails,
+               const StopCheck& stop) const {
     while (end - first > 1) {
       const size_t middle = first + (end - first) / 2;
       Layer later = layer;
-      if (!Advance(later, first, middle, stop) || !Retrace(std::move(later), middle, end, trails, stop)) return false;
+      if (!Advance(later, first, middle, stop) ||
+          !Retrace(std::move(later), middle, end, trails, stop))
+        return false;
       end = middle;
     }
     std::vector<std::vector<Trail*>> waiting(graph_.grades(end));
@@ -217,10 +232,14 @@ class TableTally final : public Tally {
 std::unique_ptr<Tally> TallyByTable(const Stages& stages, const TallyBudget& budget) {
   constexpr double kMostSteps = 2e7;
   constexpr uint64_t kStepBytes = 24;
-  const auto most_steps = static_cast<uint64_t>(std::min(kMostSteps, budget.nanoseconds / kStepNanoseconds));
+  const auto most_steps =
+      static_cast<uint64_t>(std::min(kMostSteps, budget.nanoseconds / kStepNanoseconds));
   const uint64_t borrowed = budget.memory.Borrow(most_steps * kStepBytes);
-  std::optional<GradeGraph> graph = GradeGraph::Of(stages, static_cast<double>(borrowed) / kStepBytes, budget.stop);
-  budget.memory.Release(borrowed - (graph.has_value() ? static_cast<uint64_t>(graph->steps()) * sizeof(uint32_t) : 0));
+  std::optional<GradeGraph> graph =
+      GradeGraph::Of(stages, static_cast<double>(borrowed) / kStepBytes, budget.stop);
+  budget.memory.Release(borrowed - (graph.has_value()
+                                        ? static_cast<uint64_t>(graph->steps()) * sizeof(uint32_t)
+                                        : 0));
   if (!graph.has_value()) return nullptr;
   auto tally = std::make_unique<TableTally>(*std::move(graph), ShiftsOf(stages), budget.memory);
   if (!tally->Count(budget)) return nullptr;

@@ -14,12 +14,14 @@ class FreeTally final : public Tally {
 
   const BigInt& count() const override { return count_; }
 
-  std::vector<Choice> Choices(std::vector<BigInt> numbers, const StopCheck& /*stop*/) const override {
+  std::vector<Choice> Choices(std::vector<BigInt> numbers,
+                              const StopCheck& /*stop*/) const override {
     std::vector<Choice> choices;
     for (BigInt& number : numbers) {
       Choice& choice = choices.emplace_back();
       for (const Stage& stage : stages_.stages) {
-        choice.push_back(mpz_fdiv_q_ui(number.get_mpz_t(), number.get_mpz_t(), stage.options.size()));
+        choice.push_back(
+            mpz_fdiv_q_ui(number.get_mpz_t(), number.get_mpz_t(), stage.options.size()));
       }
     }
     return choices;
@@ -37,7 +39,8 @@ class FreeTally final : public Tally {
 std::unique_ptr<Tally> MakeTally(const Stages& stages, const TallyBudget& budget) {
   if (stages.impossible || stages.limits.empty()) return std::make_unique<FreeTally>(stages);
   TallyBudget round = budget;
-  for (round.nanoseconds = 3e7;; round.nanoseconds = std::min(10 * round.nanoseconds, budget.nanoseconds)) {
+  for (round.nanoseconds = 3e7;;
+       round.nanoseconds = std::min(10 * round.nanoseconds, budget.nanoseconds)) {
     for (const auto way : {TallyByTable, TallyByHalves}) {
       if (std::unique_ptr<Tally> tally = way(stages, round)) return tally;
     }
