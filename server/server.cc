@@ -9,29 +9,9 @@
 #include "server/http/status_page.h"
 #include "server/rpc/endpoint.h"
 #include "server/rpc/services.h"
-#include "server/settings/machine.h"
 #include "wire/digest.h"
 
 namespace crossjoin {
-namespace {
-
-absl::Status Complete(ServerOptions& options) {
-  const Machine machine = Machine::Probe();
-  if (options.threads == 0) options.threads = std::min(machine.cpus, kMaxThreads);
-  if (options.memory_bytes == 0) options.memory_bytes = machine.memory_bytes / 10 * 7;
-  if (options.listen.empty()) options.upload_timeout = absl::InfiniteDuration();
-  if (options.threads < 1 || options.threads > kMaxThreads) {
-    return Invalid("the number of threads must be from 1 to ", kMaxThreads);
-  }
-  if (options.max_jobs < 1) return Invalid("the limit on jobs must be at least 1");
-  if (options.workers.patience < 4 * kLeastPingInterval) {
-    return Invalid("the worker timeout must be at least ",
-                   absl::FormatDuration(4 * kLeastPingInterval));
-  }
-  return absl::OkStatus();
-}
-
-}  // namespace
 
 struct Server::State {
   explicit State(const ServerOptions& options)
@@ -117,7 +97,7 @@ struct Server::State {
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
-  CJ_RETURN_IF_ERROR(Complete(options));
+  CJ_RETURN_IF_ERROR(Runtime::Complete(options));
   auto state = std::make_unique<State>(options);
   CJ_RETURN_IF_ERROR(state->secrets.Set(options.credentials));
   for (const std::string& address : {options.listen, options.http_listen}) {

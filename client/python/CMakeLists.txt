@@ -4,9 +4,10 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_native NB_STATIC NB_SUPPRESS_WARNINGS native.cc jobs.cc messages.cc)
-target_compile_options(nanobind-static PRIVATE -w)
-target_link_libraries(_native PRIVATE crossjoin::client crossjoin::server)
+# With nanobind's own code in a package apart, one module suits every Python from 3.10 on.
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+nanobind_add_module(_native BACKEND_MODULE nanobind_backend NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_link_libraries(_native PRIVATE crossjoin::client crossjoin::server crossjoin_plots absl::cleanup)
 # Keeps our copies of things apart from those inside grpcio and Ray.
 target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
 
@@ -19,3 +20,6 @@ foreach(module IN LISTS modules)
 endforeach()
 
 install(TARGETS _native LIBRARY DESTINATION crossjoin COMPONENT python EXCLUDE_FROM_ALL)
+if(SKBUILD)
+  install(TARGETS crossjoin crossjoin-server DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python EXCLUDE_FROM_ALL)
+endif()

@@ -1,8 +1,8 @@
-#include "client/python/jobs.h"
-
+// Detached jobs.
 #include <utility>
 
 #include "client/jobs.h"
+#include "client/python/bindings.h"
 #include "client/python/messages.h"
 #include "client/python/waiting.h"
 #include "nanobind/stl/string.h"

@@ -1,6 +1,9 @@
 // Native work on behalf of Python: without the GIL, interruptible, and failing as an exception.
 #pragma once
 
+#include <unistd.h>
+
+#include <algorithm>
 #include <atomic>
 #include <optional>
 #include <thread>
@@ -29,6 +32,39 @@ T Unwrap(absl::StatusOr<T> result) {
   return *std::move(result);
 }
 
+// Python ends a daemon thread that wants the GIL at exit, by unwinding its stack, which C++ would
+// answer with an abort. This keeps such a thread waiting for the process to end instead.
+template <typename Acquire>
+auto AcquireOrWait(const Acquire& acquire) {
+  struct Guard {
+    bool failed = true;
+    ~Guard() {
+      while (failed) pause();
+    }
+  } guard;
+  auto state = acquire();
+  guard.failed = false;
+  return state;
+}
+
+class WithoutGil {
+ public:
+  WithoutGil() = default;
+  WithoutGil(const WithoutGil&) = delete;
+  WithoutGil& operator=(const WithoutGil&) = delete;
+  ~WithoutGil() { Restore(); }
+
+ private:
+  [[gnu::noinline]] void Restore() {
+    AcquireOrWait([this] {
+      PyEval_RestoreThread(state_);
+      return true;
+    });
+  }
+
+  PyThreadState* state_ = PyEval_SaveThread();
+};
+
 // Notices signals, and exceptions from callbacks, while the GIL is released.
 class Waiter {
  public:
@@ -49,19 +85,22 @@ class Waiter {
   template <typename Body>
   void Call(const Body& body) {
     if (failed_) return;
-    const nanobind::gil_scoped_acquire gil;
+    const PyGILState_STATE state = AcquireOrWait(PyGILState_Ensure);
     try {
       body();
     } catch (nanobind::python_error&) {
       error_ = std::current_exception();
       failed_ = true;
     }
+    PyGILState_Release(state);
   }
 
   template <typename Work>
   auto Run(const Work& work) {
     caller_ = std::this_thread::get_id();
-    std::optional<nanobind::gil_scoped_release> released(std::in_place);
+    failed_ = false;
+    next_poll_ = std::min(next_poll_, absl::Now() + absl::Milliseconds(20));
+    std::optional<WithoutGil> released(std::in_place);
     auto result = work();
     released.reset();
     if (error_ != nullptr) std::rethrow_exception(std::exchange(error_, nullptr));
@@ -70,7 +109,7 @@ class Waiter {
 
  private:
   std::thread::id caller_;
-  absl::Time next_poll_ = absl::Now() + absl::Milliseconds(20);
+  absl::Time next_poll_ = absl::InfiniteFuture();
   std::atomic<bool> failed_ = false;
   std::exception_ptr error_;
 };

@@ -1,6 +1,8 @@
 #include "kernels/cpu/sieve.h"
 
+#include <array>
 #include <cstring>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/sieve.cc"
@@ -32,17 +34,56 @@ void KeepBetweenLimits(const int32_t* values, size_t words, int32_t least, int32
   }
 }
 
+#if HWY_TARGET <= HWY_AVX2 && HWY_ARCH_X86
+// Compresses four rows at a time, and then closes the gap between the two in each half.
+void GatherWords(const uint8_t* rows, size_t row_bytes, const uint8_t* shared, uint64_t bits,
+                 uint8_t* HWY_RESTRICT out) {
+  alignas(16) static constexpr auto kClosing = [] {
+    std::array<std::array<uint8_t, 16>, 9> closing{};
+    for (size_t bytes = 0; bytes < closing.size(); ++bytes) {
+      for (size_t b = 0; b < 16; ++b) closing[bytes][b] = (b < bytes ? b : b - bytes + 8) % 16;
+    }
+    return closing;
+  }();
+  const hn::FixedTag<uint64_t, 4> words;
+  const hn::FixedTag<uint8_t, 32> bytes;
+  const hn::FixedTag<uint8_t, 16> half;
+  uint64_t first = 0;
+  std::memcpy(&first, shared, sizeof first);
+  const auto closing = hn::LoadDup128(bytes, kClosing[row_bytes].data());
+#pragma GCC unroll 16
+  for (size_t row = 0; row < 64; row += 4, bits >>= 4) {
+    const uint8_t four[8] = {static_cast<uint8_t>(bits & 15)};
+    const auto kept =
+        hn::CompressBits(hn::BitCast(words, hn::LoadU(bytes, rows + row * sizeof first)), four);
+    const auto packed =
+        hn::TableLookupBytes(hn::BitCast(bytes, hn::Or(kept, hn::Set(words, first))), closing);
+    hn::StoreU(hn::LowerHalf(half, packed), half, out);
+    hn::StoreU(hn::UpperHalf(half, packed), half, out + 2 * row_bytes);
+    out += hwy::PopCount(bits & 15) * row_bytes;
+  }
+}
+#endif
+
 size_t GatherMaskedRows(const uint8_t* rows, size_t row_bytes, const uint8_t* shared,
                         const uint64_t* mask, size_t words, uint8_t* HWY_RESTRICT out) {
   const hn::CappedTag<uint8_t, 16> tag;
   const size_t lanes = hn::Lanes(tag);
   const auto first = hn::LoadU(tag, shared);
+  const size_t stride = GatherStride(row_bytes);
   size_t kept = 0;
-  for (size_t word = 0; word < words; ++word, rows += 64 * row_bytes) {
-    kept += hwy::PopCount(mask[word]);
+  for (size_t word = 0; word < words; ++word, rows += 64 * stride) {
+    const size_t count = hwy::PopCount(mask[word]);
+    kept += count;
+#if HWY_TARGET <= HWY_AVX2 && HWY_ARCH_X86
+    if (stride == sizeof(uint64_t) && count >= 12) {
+      GatherWords(rows, row_bytes, shared, mask[word], std::exchange(out, out + count * row_bytes));
+      continue;
+    }
+#endif
     const auto each_row = [&](const auto& copy) {
       for (uint64_t bits = mask[word]; bits != 0; bits &= bits - 1, out += row_bytes) {
-        copy(rows + hwy::Num0BitsBelowLS1Bit_Nonzero64(bits) * row_bytes);
+        copy(rows + hwy::Num0BitsBelowLS1Bit_Nonzero64(bits) * stride);
       }
     };
     if (row_bytes <= lanes) {

@@ -1,8 +1,8 @@
 #include "kernels/geometry/plane_table.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
+
+#include "kernels/threading.h"
 
 namespace crossjoin::geometry {
 
@@ -21,7 +21,7 @@ bool PlaneTable::Advance(const StopCheck& stop) {
   is_plane_.assign(ranks, 0);
   bits_.resize(2 * words_ * ranks);
   const size_t part = std::max(kParts, ranks / kParts);
-  tbb::parallel_for(size_t{0}, ranks, part, [&](size_t first) {
+  ParallelFor(ranks, part, [&](size_t first) {
     if (!stop()) Fill(first, std::min(first + part, ranks));
   });
   return !stop();

@@ -2,8 +2,6 @@
 // shard's own stop check. Thread-safe.
 #pragma once
 
-#include <tbb/task_arena.h>
-
 #include <atomic>
 #include <optional>
 #include <utility>
@@ -11,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
 #include "kernels/status_macros.h"
+#include "kernels/threading.h"
 
 namespace crossjoin {
 
@@ -24,7 +23,7 @@ class Lazy {
     const absl::MutexLock lock(&mutex_);
     if (!value_.has_value()) {
       // A thread that waits within `build` must not pick up a task that needs this lock.
-      CJ_ASSIGN_OR_RETURN(value_, tbb::this_task_arena::isolate(build));
+      CJ_ASSIGN_OR_RETURN(value_, Isolated(build));
     }
     return ready_ = &*value_;
   }

@@ -1,13 +1,11 @@
 // Long loops within a shard: idle threads may help, and a stop is noticed.
 #pragma once
 
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <cstddef>
 
 #include "kernels/stop_check.h"
+#include "kernels/threading.h"
 
 namespace crossjoin {
 
@@ -22,7 +20,7 @@ void ForEachRun(size_t size, size_t run, double work, const Body& body) {
     return;
   }
   // A thread that waits here must not start another shard.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(size_t{0}, size, run, one); });
+  Isolated([&] { ParallelFor(size, run, one); });
 }
 
 // Polls a stop check only after every few thousand small steps. Not thread-safe.

@@ -18,7 +18,8 @@ absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resou
                         .kind = static_cast<classify::Kind>(kind - v1::MODEL_KIND_LINEAR),
                         .degree = std::max(message.degree(), 1U),
                         .pieces = message.pieces(),
-                        .hyperplane_rules = message.hyperplane_rules()};
+                        .hyperplane_rules = message.hyperplane_rules(),
+                        .weights = {message.weights().begin(), message.weights().end()}};
   if (message.has_splits()) input.splits = message.splits();
   if (message.has_depth()) input.depth = message.depth();
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const classify::Classifier> problem,
@@ -29,7 +30,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resou
     solution.mutable_model()->set_kind(kind);
     return static_cast<double>(fit.errors);
   };
-  return Solver{problem, describe};
+  return Solver{problem, describe, problem->unit()};
 }
 
 }  // namespace crossjoin

@@ -34,6 +34,7 @@ absl::StatusOr<kmedoids::Input> ReadKMedoids(const v1::KMedoids& message, Memory
   input.weights.assign(message.weights().begin(), message.weights().end());
   input.k = message.k();
   input.required.assign(message.required().begin(), message.required().end());
+  input.start.assign(message.start().begin(), message.start().end());
   input.method = message.exhaustive() ? kmedoids::Method::kExhaustive : kmedoids::Method::kBounded;
   input.categorical.assign(message.categorical().begin(), message.categorical().end());
   input.ranges.assign(message.ranges().begin(), message.ranges().end());

@@ -32,7 +32,7 @@ struct Solver {
   // Writes out a solution, and returns its cost.
   std::function<double(const Incumbent& best, v1::Solution& solution)> describe;
 
-  // The objective is the cost times this: -1 for a problem that maximises.
+  // The objective is the cost times this: negative for a problem that maximises.
   double sense = 1;
 
   std::optional<Sequel> sequel{};

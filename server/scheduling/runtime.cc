@@ -2,18 +2,38 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <fstream>
 
 #include "absl/strings/str_cat.h"
+#include "kernels/status_macros.h"
+#include "kernels/threading.h"
+#include "server/settings/machine.h"
 #include "wire/process.h"
 
 namespace crossjoin {
+
+absl::Status Runtime::Complete(ServerOptions& options) {
+  const Machine machine = Machine::Probe();
+  if (options.threads == 0) options.threads = std::min(machine.cpus, kMaxThreads);
+  if (options.memory_bytes == 0) options.memory_bytes = machine.memory_bytes / 10 * 7;
+  if (options.listen.empty()) options.upload_timeout = absl::InfiniteDuration();
+  if (options.threads < 1 || options.threads > kMaxThreads) {
+    return Invalid("the number of threads must be from 1 to ", kMaxThreads);
+  }
+  if (options.max_jobs < 1) return Invalid("the limit on jobs must be at least 1");
+  if (options.workers.patience < 4 * kLeastPingInterval) {
+    return Invalid("the worker timeout must be at least ",
+                   absl::FormatDuration(4 * kLeastPingInterval));
+  }
+  return absl::OkStatus();
+}
 
 Runtime::Runtime(const ServerOptions& options)
     : max_jobs(options.max_jobs),
       memory(options.memory_bytes,
              [this] { return job_cache.DropIdle() || stalls.Shrink() || stalls.EvictOne(); }),
-      pool(options.threads),
+      pool(options.threads, without_tbb),
       devices(options),
       workers(options.workers) {
   if (options.listen.empty()) return;  // nobody can ask for metrics

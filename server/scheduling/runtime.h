@@ -34,7 +34,10 @@ class Ticket {
 };
 
 struct Runtime {
-  // `options` has its defaults filled in.
+  // Fills in the defaults that depend on the machine, and checks the rest.
+  static absl::Status Complete(ServerOptions& options);
+
+  // `options` is complete.
   explicit Runtime(const ServerOptions& options);
 
   // Fails with kResourceExhausted when the server is full, and kUnavailable when it drains.

@@ -13,10 +13,11 @@ inline constexpr int kMaxThreads = 1024;
 // Thread-safe.
 class ThreadPool {
  public:
-  explicit ThreadPool(int threads);
+  // `plain` threads do without TBB; see kernels/threading.h.
+  explicit ThreadPool(int threads, bool plain = false);
   ~ThreadPool();
 
-  int threads() const { return threads_; }
+  int threads() const { return count_; }
 
   // Runs `work` on the calling thread; its parallel loops get the help of idle pool threads.
   void RunHere(absl::FunctionRef<void()> work);
@@ -25,9 +26,12 @@ class ThreadPool {
   void Enqueue(std::function<void()> work);
 
  private:
-  struct Arena;
-  const int threads_;
-  std::unique_ptr<Arena> arena_;
+  class Threads;
+  class Arena;
+  class PlainThreads;
+
+  const int count_;
+  std::unique_ptr<Threads> threads_;
 };
 
 // Calls `step` on the pool for as long as it finds work. A thread goes to the back of the pool's

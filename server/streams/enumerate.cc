@@ -5,7 +5,6 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/time/clock.h"
-#include "kernels/generate/sampler.h"
 #include "kernels/generate/tiles/row_counter.h"
 #include "kernels/status_macros.h"
 #include "server/streams/sharded_cut.h"
@@ -18,24 +17,6 @@ namespace {
 constexpr uint64_t kLocalRanks = 1 << 12;
 
 constexpr uint64_t kWindowBytesPerTask = 6 << 20;
-
-// A filter sends the rows that the request skips too.
-absl::Status CutSample(const Listing& listing, const RankRange& range,
-                       const v1::EnumerateRequest& request, MemoryLease& memory, TileSink& sink,
-                       const StopCheck& cancelled) {
-  if (listing.filter != nullptr) {
-    return listing.filter->Sample(range, request.sample().rows(), request.sample().seed(), memory,
-                                  sink, cancelled);
-  }
-  const Space& space = listing.space;
-  Sampler sampler(range, request.sample().seed());
-  for (uint64_t drawn = 0; drawn < request.sample().rows(); ++drawn) {
-    const BigInt rank = sampler.Next();
-    if (drawn >= request.skip()) CJ_RETURN_IF_ERROR(space.Cut({rank, rank + 1}, sink, cancelled));
-    if (drawn % 256 == 0 && cancelled()) return absl::CancelledError("the sample was cancelled");
-  }
-  return absl::OkStatus();
-}
 
 // The most that a walk holds, and how much of that it has yet to use.
 class WalkMemory {
@@ -97,13 +78,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
   CJ_ASSIGN_OR_RETURN(RankRange range, listing.ReadRange(request.begin(), request.end()));
   const bool filtered = listing.filter != nullptr;
   const bool sampled = request.has_sample();
-  if (sampled) {
-    // A filter may leave no row at all, which is no error.
-    const RankRange most{0, std::max<BigInt>(range.size(), request.sample().rows())};
-    CJ_RETURN_IF_ERROR(Sampler::Check(filtered ? most : range, request.sample().rows()));
-    CJ_RETURN_IF_ERROR(
-        ticket->memory.Require("the sample", Sampler::MemoryBytes(range, request.sample().rows())));
-  }
+  if (sampled) CJ_RETURN_IF_ERROR(listing.AdmitSample(range, request.sample(), ticket->memory));
 
   StreamCutter::Settings settings{.start = {range.begin, request.skip()},
                                   .dense = !filtered && !sampled,
@@ -143,7 +118,8 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
         return cutter.Flush() && writer.Flush();
       });
   const absl::Status status =
-      sampled   ? CutSample(listing, range, request, ticket->memory, cutter, cancelled)
+      sampled   ? listing.Sample(range, request.sample(), request.skip(), ticket->memory, cutter,
+                                 cancelled)
       : sharded ? CutInShards(runtime, *job, settings.start, range.end, cutter, cancelled)
                 : listing.Cut(range, cutter, cancelled);
   if (!status.ok() && !cutter.limit_reached()) return status;

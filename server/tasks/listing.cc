@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/generate/sampler.h"
 #include "kernels/status_macros.h"
 #include "server/problems/filters.h"
 #include "wire/factors.h"
@@ -31,6 +32,27 @@ absl::StatusOr<RankRange> Listing::ReadRange(const std::string& begin,
   }
   CJ_RETURN_IF_ERROR(space.Check(range));
   return range;
+}
+
+absl::Status Listing::AdmitSample(const RankRange& range, const v1::Sample& sample,
+                                  MemoryLease& memory) const {
+  // A filter may leave no row at all, which is no error.
+  const RankRange ample{0, std::max<BigInt>(range.size(), sample.rows())};
+  CJ_RETURN_IF_ERROR(Sampler::Check(filter != nullptr ? ample : range, sample.rows()));
+  return memory.Require("the sample", Sampler::MemoryBytes(range, sample.rows()));
+}
+
+absl::Status Listing::Sample(const RankRange& range, const v1::Sample& sample, uint64_t skip,
+                             MemoryLease& memory, TileSink& sink, const StopCheck& stop) const {
+  if (filter != nullptr)
+    return filter->Sample(range, sample.rows(), sample.seed(), memory, sink, stop);
+  Sampler sampler(range, sample.seed());
+  for (uint64_t drawn = 0; drawn < sample.rows(); ++drawn) {
+    const BigInt rank = sampler.Next();
+    if (drawn >= skip) CJ_RETURN_IF_ERROR(space.Cut({rank, rank + 1}, sink, stop));
+    if (drawn % 256 == 0 && stop()) return absl::CancelledError("the sample was cancelled");
+  }
+  return absl::OkStatus();
 }
 
 void Listing::Describe(v1::DescribeResponse& response) const {

@@ -19,6 +19,14 @@ struct Listing {
     return filter != nullptr ? filter->Cut(range, sink, stop) : space.Cut(range, sink, stop);
   }
 
+  // Checks a sample, and reserves what its ranks take.
+  absl::Status AdmitSample(const RankRange& range, const v1::Sample& sample,
+                           MemoryLease& memory) const;
+
+  // Only a filter sends the first `skip` rows too.
+  absl::Status Sample(const RankRange& range, const v1::Sample& sample, uint64_t skip,
+                      MemoryLease& memory, TileSink& sink, const StopCheck& stop) const;
+
   absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const {
     if (filter != nullptr) CJ_RETURN_IF_ERROR(filter->CheckRankable(row));
     return space.Rank(row, stop);

@@ -7,12 +7,14 @@ import bench_constraints
 import bench_files
 import bench_kmedoids
 import bench_large
+import bench_python
 import bench_solvers
 import bench_streams
 
 modules = (
     bench_streams,
     bench_constraints,
+    bench_python,
     bench_kmedoids,
     bench_large,
     bench_cluster,

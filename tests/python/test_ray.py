@@ -45,6 +45,12 @@ def test_on_a_local_cluster_that_loses_a_worker(monkeypatch, tmp_path):
         assert not victims
         assert (found.status, found.medoids.tolist()) == ("optimal", expected.medoids.tolist())
 
+        space = crossjoin.combinations(20, 4)
+        assert space.reduce(len, server=crossjoin.ray.Ray()) == len(space)
+        assert space.best(lambda block: block.sum(1), server=crossjoin.ray.Ray()) == [
+            (70, space[-1])
+        ]
+
         rows = crossjoin.ray.dataset(crossjoin.combinations(20, 4), parts=3)
         products = rows.map_batches(
             lambda batch: {"product": batch["row"].astype(int).prod(axis=1)}

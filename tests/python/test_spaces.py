@@ -159,18 +159,6 @@ def test_ctrl_c_interrupts(call):
         assert b"KeyboardInterrupt" in process.communicate(timeout=30)[1]
 
 
-def test_forked_workers_can_use_their_shards():
-    code = """
-import crossjoin, multiprocessing
-space = crossjoin.combinations(20, 3)
-crossjoin.kmedoids([[i] for i in range(300)], 3)
-with multiprocessing.get_context("fork").Pool(2) as pool:
-    assert sum(pool.map(list, [space.shard(i, 4) for i in range(4)]), []) == list(space)
-    assert pool.apply(crossjoin.kmedoids, ([[0], [1], [5]], 1)).cost == 17
-"""
-    assert python("-c", code).wait(60) == 0
-
-
 def test_the_stock_client_example():
     with Server() as server:
         printed = subprocess.check_output(

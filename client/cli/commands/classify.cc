@@ -4,11 +4,14 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
 #include "client/cli/commands/answers.h"
 #include "client/cli/commands/arguments.h"
+#include "client/cli/commands/class_weights.h"
 #include "client/cli/commands/solving.h"
 #include "client/cli/input/problems/exact_table.h"
+#include "client/cli/output/outline.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/plot.h"
 #include "client/cli/output/projection.h"
@@ -21,55 +24,6 @@
 
 namespace crossjoin::cli {
 namespace {
-
-class Outliner {
- public:
-  explicit Outliner(const ModelFile& file) : file_(file) {}
-
-  // The model as nested conditions. Each number has the digits that give back its double.
-  std::string Outline(uint32_t at = 0, const std::string& indent = "") const {
-    const classify::Node& node = model_.nodes.at(at);
-    if (node.is_leaf()) return absl::StrCat(indent, Whole(file_.classes.at(node.label)), "\n");
-    return absl::StrCat(indent, "if ", Test(node), "\n", Outline(node.above, indent + "  "), indent,
-                        "else\n", Outline(node.below, indent + "  "));
-  }
-
-  std::string InputName(size_t input) const {
-    const auto [feature, category] = inputs_.at(input);
-    const std::string& name = file_.features[feature];
-    return absl::StrCat(
-        name.empty() ? absl::StrCat("x", feature + 1) : Whole(name),
-        category ? " == " + AsJsonString(file_.categories[feature][*category]) : "");
-  }
-
- private:
-  static std::string Whole(const std::string& text) { return Printable(text, SIZE_MAX); }
-  static std::string Signed(double value) {
-    return (std::signbit(value) ? "" : "+") + AsDecimal(value);
-  }
-
-  std::string Test(const classify::Node& node) const {
-    if (node.weights.empty()) {
-      return InputName(node.feature) +
-             (inputs_[node.feature].category ? "" : " > " + AsDecimal(node.threshold));
-    }
-    const std::vector<classify::Term> terms =
-        classify::TermsUpTo(model_.features, model_.degree, node.weights.size()).value();
-    std::string test;
-    for (size_t t = 0; t < terms.size(); ++t) {
-      test += Signed(node.weights[t]);
-      for (const uint32_t input : terms[t]) {
-        test += inputs_[input].category ? "*(" + InputName(input) + ")" : "*" + InputName(input);
-      }
-      test += ' ';
-    }
-    return test + Signed(node.bias) + " > 0";
-  }
-
-  const ModelFile& file_;
-  const classify::Model model_ = ReadModel(file_.model);
-  const std::vector<ModelFile::Input> inputs_ = file_.Inputs();
-};
 
 ModelFile ModelFileOf(const v1::Legend& legend, const v1::Result& result) {
   ModelFile file{.model = result.solution().model(),
@@ -88,17 +42,27 @@ ModelFile ModelFileOf(const v1::Legend& legend, const v1::Result& result) {
   return file;
 }
 
+// Whole unless the rows have weights.
+Json ErrorsAsJson(double errors) {
+  const double rounded = std::strtod(absl::StrFormat("%.13g", errors).c_str(), nullptr);
+  return rounded == std::floor(rounded) && rounded < 0x1p53
+             ? Json(static_cast<int64_t>(std::round(errors)))
+             : Json(rounded);
+}
+
 std::string TitleOf(const v1::Legend& legend, const v1::Result& result) {
   const std::string kind = absl::AsciiStrToLower(
       absl::StripPrefix(v1::ModelKind_Name(result.solution().model().kind()), "MODEL_KIND_"));
   return absl::StrCat(
-      kind, " model: ", static_cast<int64_t>(result.objective()), " errors",
+      kind, " model: ", ErrorsAsJson(result.objective()).dump(),
+      legend.weighted() ? " weighted errors" : " errors",
       legend.rows().empty() ? "" : absl::StrCat(" in ", legend.rows_size(), " rows"), ", ",
       Verdict(result));
 }
 
 v1::Legend LegendOf(const ExactTable& table) {
   v1::Legend legend;
+  legend.set_weighted(!table.weights.empty());
   legend.mutable_rows()->Assign(table.rows.begin(), table.rows.end());
   for (const size_t column : table.columns) legend.add_features(table.sheet->name(column));
   for (const auto& names : table.categories) {
@@ -113,30 +77,33 @@ v1::Legend LegendOf(const ExactTable& table) {
 class Classify final : public Command {
  public:
   Usage Declare() override {
-    return {"classify",
-            "Find the classifier with the fewest training errors, and prove it",
-            {{"Problem",
-              {{"FILE", &path_, "A table with features and a label"},
-               {"--model", &kind_, "Its kind", {"linear", "maxout", "tree"}},
-               {"--degree", &degree_, "Boundaries are polynomials of this degree [1]"},
-               {"--pieces", &pieces_, "Of a maxout unit [2]"},
-               {"--splits", &splits_, "The most tests in a tree"},
-               {"--depth", &depth_, "The most tests on the way to a leaf [2, without --splits]"},
-               {"--rules",
-                &rules_,
-                "What a tree tests [axis, unless there is a --degree]",
-                {"axis", "hyperplane"}}}},
-             {"Data",
-              {{"--label-column", &label_column_, "Its name, or its number from 1 [the last]"},
-               ColumnsFlag(options_.columns),
-               CategoricalFlag(options_.categorical),
-               DropMissingFlag(options_.drop_missing)}},
-             SheetFlags(options_.sheet),
-             solving_.Flags(),
-             {"Output",
-              {{"-o,--save", &model_path_, "Write the model to this JSON file"},
-               {"--plot", &plot_path_, "Draw two features and the boundary in this SVG file"}}}},
-            R"(  crossjoin classify patients.csv --model linear --save model.json
+    return {
+        "classify",
+        "Find the classifier with the fewest training errors, and prove it",
+        {{"Problem",
+          {{"FILE", &path_, "A table with features and a label"},
+           {"--model", &kind_, "Its kind", {"linear", "maxout", "tree"}},
+           {"--degree", &degree_, "Boundaries are polynomials of this degree [1]"},
+           {"--pieces", &pieces_, "Of a maxout unit [2]"},
+           {"--splits", &splits_, "The most tests in a tree"},
+           {"--depth", &depth_, "The most tests on the way to a leaf [2, without --splits]"},
+           {"--rules",
+            &rules_,
+            "What a tree tests [axis, unless there is a --degree]",
+            {"axis", "hyperplane"}}}},
+         {"Data",
+          {{"--label-column", &label_column_, "Its name, or its number from 1 [the last]"},
+           {"--weight-column", &options_.weight_column, "What an error on each row costs"},
+           {"--class-weight", &class_weights_, "balanced; or CLASS=WEIGHT, which may be repeated"},
+           ColumnsFlag(options_.columns),
+           CategoricalFlag(options_.categorical),
+           DropMissingFlag(options_.drop_missing)}},
+         SheetFlags(options_.sheet),
+         solving_.Flags(),
+         {"Output",
+          {{"-o,--save", &model_path_, "Write the model to this JSON file"},
+           {"--plot", &plot_path_, "Draw two features and the boundary in this SVG file"}}}},
+        R"(  crossjoin classify patients.csv --model linear --save model.json
   crossjoin classify patients.csv --model maxout --pieces 2 --plot wedge.svg
   crossjoin classify patients.csv --model tree --depth 3 --label-column diagnosis)"};
   }
@@ -151,7 +118,8 @@ class Classify final : public Command {
     options_.label_column = label_column_;
     if (kind_ == "tree" && !HyperplaneRules()) options_.text = TextUse::kCategories;
     if (!options_.drop_missing) options_.sheet.most_rows = classify::kMaxRows;
-    CJ_ASSIGN_OR_RETURN(const ExactTable table, Load(path_, ExactTable::Parse, options_));
+    CJ_ASSIGN_OR_RETURN(ExactTable table, Load(path_, ExactTable::Parse, options_));
+    CJ_ASSIGN_OR_RETURN(table.weights, WeightsOfRows(table, class_weights_.values));
     if (!plot_path_.empty() && table.numbers.columns != 2) {
       return Invalid("--plot needs two features that are numbers; choose them with --columns");
     }
@@ -177,6 +145,7 @@ class Classify final : public Command {
     message.set_kind(kind_ == "linear"   ? v1::MODEL_KIND_LINEAR
                      : kind_ == "maxout" ? v1::MODEL_KIND_MAXOUT
                                          : v1::MODEL_KIND_TREE);
+    message.mutable_weights()->Assign(table.weights.begin(), table.weights.end());
     message.set_degree(degree_);
     message.set_pieces(pieces_.value_or(2));
     if (splits_) message.set_splits(*splits_);
@@ -188,8 +157,7 @@ class Classify final : public Command {
   absl::Status Draw(const ExactTable& table, const ModelFile& file,
                     const std::string& title) const {
     CJ_ASSIGN_OR_RETURN(const Matrix points, table.numbers.Nearest());
-    const Outliner names(file);
-    const Projection flat = Project(points, {names.InputName(0), names.InputName(1)});
+    const Projection flat = Project(points, {InputNames(file)[0], InputNames(file)[1]});
     Plot plot(
         {title, flat.x.label, flat.y.label, Extent::Of(flat.x.values), Extent::Of(flat.y.values)});
     plot.Regions([&](const Matrix& grid) { return ReadModel(file.model).Predict(grid).value(); });
@@ -224,6 +192,7 @@ class Classify final : public Command {
   std::optional<uint32_t> depth_;
   std::string rules_;
   std::string label_column_;
+  Repeated class_weights_;
   ExactOptions options_;
   SolvingFlags solving_;
   std::string model_path_;
@@ -234,10 +203,10 @@ class Classify final : public Command {
 
 absl::Status PrintModel(const v1::Legend& legend, const v1::Result& result, bool json) {
   const ModelFile file = ModelFileOf(legend, result);
-  if (!json) return Print(TitleOf(legend, result) + "\n\n" + Outliner(file).Outline());
+  if (!json) return Print(TitleOf(legend, result) + "\n\n" + Outline(file));
   return PrintJson({{"status", StatusName(result)},
-                    {"errors", static_cast<int64_t>(result.objective())},
-                    {"lower_bound", static_cast<int64_t>(std::max(0.0, result.bound()))},
+                    {"errors", ErrorsAsJson(result.objective())},
+                    {"lower_bound", ErrorsAsJson(std::max(0.0, result.bound()))},
                     {"model", Json::parse(file.ToJson())},
                     {"seconds", result.seconds()}});
 }

@@ -1,6 +1,7 @@
 """Streams of combinations, permutations and nested spaces, and provably optimal solvers."""
 
 import importlib
+import importlib.util
 from typing import TYPE_CHECKING, Any
 
 from crossjoin import _native
@@ -24,6 +25,7 @@ from crossjoin._spaces import FilteredSpace, Space
 
 if TYPE_CHECKING:
     from crossjoin._estimators import (
+        CLARA,
         KMedoids,
         LinearClassifier,
         MaxoutClassifier,
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 __version__: str = _native.version
 
 __all__ = [
+    "CLARA",
     "Clustering",
     "ConstrainedSpace",
     "CrossjoinError",
@@ -71,7 +74,15 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Imports scikit-learn, which is slow, only for those who use an estimator."""
+    """Imports scikit-learn and Ray, which are slow, only for those who use them."""
+    if name == "ray" and importlib.util.find_spec("ray"):
+        return importlib.import_module("crossjoin.ray")
+    if name == "ray":
+        raise AttributeError("crossjoin.ray needs Ray: pip install 'crossjoin[ray]'")
     if name in __all__:
         return getattr(importlib.import_module("crossjoin._estimators"), name)
     raise AttributeError(f"module 'crossjoin' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-
-from crossjoin._numbers import Number, to_decimal
-from crossjoin._servers import connect
+from crossjoin._notebook import html_table
+from crossjoin._numbers import Number, to_decimals
 from crossjoin._solvers import Fields, Runner, Watcher, solve
-from crossjoin._spaces import FilteredSpace, Row, Rows, Spelling
+from crossjoin._spaces import FilteredSpace, Rows
+from crossjoin._spelling import Positions, Row
 from crossjoin._tables import is_missing
 
 Range = Number | tuple[Number | None, Number | None]
@@ -52,8 +51,14 @@ def _values(column: Any) -> Iterable[Any]:
     return values
 
 
-def _amounts(tables: Sequence[Any], name: Hashable) -> Fields:
-    return {"name": str(name), "values": [to_decimal(value) for value in _column(tables, name, 0)]}
+def _sum(tables: Sequence[Any], name: Hashable, limits: Range) -> tuple[Fields, Fields]:
+    """The column, and the constraint on it."""
+    *values, least, most = to_decimals([*_column(tables, name, 0), *_ends(limits)])
+    return {"name": str(name), "values": values}, {
+        "column": str(name),
+        "least": least,
+        "most": most,
+    }
 
 
 def _quotas(tables: Sequence[Any], quotas: Quotas) -> tuple[list[Fields], list[Fields]]:
@@ -81,17 +86,14 @@ def _quotas(tables: Sequence[Any], quotas: Quotas) -> tuple[list[Fields], list[F
 
 def _conflicts(lists: Sequence[Sequence[Any]], pairs: Iterable[tuple[Any, Any]]) -> list[int]:
     """An item stands for every equal one, in every list."""
-    bearers: dict[Any, list[int]] = {}
+    pairs = list(pairs)
+    positions = Positions(list(itertools.chain(*lists)) if pairs else ())
     found: list[int] = []
     for a, b in pairs:
         for item in (a, b):
-            if item not in bearers:
-                bearers[item] = [
-                    at for at, each in enumerate(itertools.chain(*lists)) if each == item
-                ]
-            if not bearers[item]:
+            if not positions.of(item):
                 raise ValueError(f"a conflict names {item!r}, which is not an item")
-        found.extend(itertools.chain(*itertools.product(bearers[a], bearers[b])))
+        found.extend(itertools.chain(*itertools.product(positions.of(a), positions.of(b))))
     return found
 
 
@@ -115,24 +117,19 @@ def constrain(
             raise ValueError(f"table {number} must have {length} rows, one for each item")
     lists = list(itertools.islice(itertools.cycle(space._spelling.lists), len(lengths)))
     text_columns, quota_messages = _quotas(tables, quotas)
-    ranges = {
-        name: [end if end is None else to_decimal(end) for end in _ends(limits)]
-        for name, limits in sums.items()
-    }
+    totals = [_sum(tables, name, limits) for name, limits in sums.items()]
     message = {
         "constrained": {
             "space": space._message,
-            "columns": [_amounts(tables, name) for name in sums] + text_columns,
-            "sums": [
-                {"column": str(name), "least": least, "most": most}
-                for name, (least, most) in ranges.items()
-            ],
+            "columns": [column for column, _ in totals] + text_columns,
+            "sums": [constraint for _, constraint in totals],
             "quotas": quota_messages,
             "conflicts": _conflicts(lists or [range(length) for length in lengths], conflicts),
         }
     }
-    connect(space._server).describe(message)
-    return ConstrainedSpace(message, space._ranks, space._spelling, space._server, tables)
+    constrained = ConstrainedSpace(message, space._ranks, space._spelling, space._server, tables)
+    constrained._source().ranks()  # refuses bad constraints now
+    return constrained
 
 
 @dataclass(frozen=True)
@@ -154,10 +151,9 @@ class Ranking:
         )
         return Ranking(result["status"], rows, scores, result["bound"], result["seconds"])
 
-
-def _spelled(spelling: Spelling, cells: Row) -> Row:
-    (row,) = spelling.rows(np.array([cells], dtype=np.uint64))
-    return row
+    def _repr_html_(self) -> str:
+        shown = list(zip(self.scores, self.rows, strict=True))[:20]
+        return html_table(f"{len(self.rows)} best rows: {self.status}", ("score", "row"), shown)
 
 
 def best_rows(
@@ -178,7 +174,7 @@ def best_rows(
         raise ValueError("the space must come from where(table, ...), and be no slice or shard")
     if top < 1:
         raise ValueError("top must be at least 1")
-    column = _amounts(space._tables, minimize if maximize is None else maximize)
+    column, _ = _sum(space._tables, minimize if maximize is None else maximize, (None, None))
     rows = space._message["constrained"]
     others = [each for each in rows["columns"] if each["name"] != column["name"]]
     problem = {
@@ -188,5 +184,9 @@ def best_rows(
         "top": top,
     }
     runner = space._server if server is None else server
-    found = Ranking.of(solve({"best_rows": problem}, time_limit, gap, progress, runner))
-    return dataclasses.replace(found, rows=[_spelled(space._spelling, row) for row in found.rows])
+
+    def read(result: Fields) -> Ranking:
+        found = Ranking.of(result)
+        return dataclasses.replace(found, rows=list(map(space._spelling.row, found.rows)))
+
+    return solve({"best_rows": problem}, read, time_limit, gap, progress, runner)

@@ -1,13 +1,15 @@
 """The functions that name spaces. Wherever one takes items, an integer n means range(n)."""
 
+import functools
 import operator
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, SupportsIndex, TypeVar
 
-from crossjoin._numbers import Number, decimal_matrix, enum_name, from_digits, to_decimal
-from crossjoin._servers import Server, connect
-from crossjoin._spaces import BlockSpelling, FilteredSpace, Rows, Space, Spelling
+from crossjoin import _native
+from crossjoin._numbers import Number, decimal_matrix, enum_name, to_decimals
+from crossjoin._servers import Server
+from crossjoin._spaces import FilteredSpace, Rows, Space
+from crossjoin._spelling import NUMBERS, BlockSpelling, Positions, Spelling
 
 Items = SupportsIndex | Iterable[Any]
 Sizes = SupportsIndex | range
@@ -17,17 +19,32 @@ _ORDERS = ("lex", "colex", "revolving-door", "split", "staged", "trotter-johnson
 
 
 def _open(kind: type[_Kind], message: dict[str, Any], spelling: Spelling, server: Server) -> _Kind:
-    return kind(
-        message, range(from_digits(connect(server).describe(message)["ranks"])), spelling, server
-    )
+    space = kind(message, range(0), spelling, server)
+    return space._over(range(space._source().ranks()))
 
 
 def _listed(items: Items) -> tuple[int, list[list[Any]]]:
     """The number of items, and their list if they are more than a number."""
-    if isinstance(items, Iterable):
+    if hasattr(items, "__iter__"):
         values = list(items)
         return len(values), [values]
     return operator.index(items), []
+
+
+def _respelled(space: Space, spelling: Spelling) -> Space:
+    other = space._over(space._ranks)
+    vars(other)["_spelling"] = spelling
+    return other
+
+
+def _is_small(items: int, cells: object, server: Server) -> bool:
+    """Whether a space is worth remembering: to open it takes longer than to list it."""
+    return (
+        type(cells) is int
+        and 0 <= cells <= 8
+        and items <= 16
+        and not (server or _native.default_server())
+    )
 
 
 def _sizes(k: Sizes | None) -> dict[str, Any]:
@@ -43,6 +60,18 @@ def _draw(n: int, k: Sizes, order: str) -> dict[str, Any]:
     return {"n": n, **_sizes(k), "order": enum_name("order", order, _ORDERS)}
 
 
+def _numbered(family: str, n: int, k: Sizes, order: str, repeat: bool, server: Server) -> Space:
+    return _open(Space, {family: {**_draw(n, k, order), "repeat": repeat}}, NUMBERS, server)
+
+
+def _grid(lengths: tuple[int, ...], server: Server) -> Space:
+    return _open(Space, {"product": {"lengths": list(lengths)}}, NUMBERS, server)
+
+
+_small_numbered = functools.lru_cache(32)(_numbered)
+_small_grid = functools.lru_cache(32)(_grid)
+
+
 def _selection(
     family: str,
     items: Items,
@@ -53,12 +82,20 @@ def _selection(
     server: Server,
 ) -> Space:
     n, lists = _listed(items)
-    message = {**_draw(n, n if k is None else k, order), "repeat": repeat}
+    k = n if k is None else k
+    ascending = family == "combinations"
     if distinct and lists:
-        copies = Counter(lists[0])
-        lists = [list(copies)]
-        message |= {"n": len(copies), "copies": list(copies.values())}
-    return _open(Space, {family: message}, Spelling(lists, reuse=repeat or distinct), server)
+        positions = Positions(lists[0])
+        kinds = [
+            found for at, item in enumerate(lists[0]) if (found := positions.of(item))[0] == at
+        ]
+        message = {**_draw(len(kinds), k, order), "repeat": repeat, "copies": list(map(len, kinds))}
+        spelling = Spelling([[lists[0][found[0]] for found in kinds]], ascending=ascending)
+        return _open(Space, {family: message}, spelling, server)
+    space = (_small_numbered if _is_small(n, k, server) else _numbered)(
+        family, n, k, order, repeat, server
+    )
+    return _respelled(space, Spelling.of_list(lists[0], repeat, ascending)) if lists else space
 
 
 def combinations(
@@ -106,7 +143,7 @@ def partitions(
 ) -> Space:
     """The ways to write n as k positive parts, largest first; by default, every k in turn."""
     message = {"n": operator.index(n), **_sizes(k), "distinct": distinct, "max_part": max_part}
-    return _open(Space, {"partitions": message}, Spelling(), server)
+    return _open(Space, {"partitions": message}, NUMBERS, server)
 
 
 def compositions(
@@ -119,7 +156,7 @@ def compositions(
 ) -> Space:
     """The ways to write n as k parts in any order; by default, every k in turn. `weak` allows 0."""
     message = {"n": operator.index(n), **_sizes(k), "weak": weak, "max_part": max_part}
-    return _open(Space, {"compositions": message}, Spelling(), server)
+    return _open(Space, {"compositions": message}, NUMBERS, server)
 
 
 def set_partitions(
@@ -132,7 +169,7 @@ def set_partitions(
     """
     count, lists = _listed(n)
     message = {"n": count, **_sizes(k), "sizes": [] if sizes is None else list(sizes)}
-    spelling = BlockSpelling(lists, reuse=False) if lists else Spelling()
+    spelling = BlockSpelling(lists, reuse=False) if lists else NUMBERS
     return _open(Space, {"set_partitions": message}, spelling, server)
 
 
@@ -141,10 +178,13 @@ def product(*lists: Items, repeat: int = 1, server: Server = None) -> Space:
     if repeat < 0:
         raise ValueError("repeat must not be negative")
     listed = [_listed(each) for each in lists]
+    lengths = tuple(n for n, _ in listed) * repeat
+    small = _is_small(max(lengths, default=0), len(lengths), server)
+    space = (_small_grid if small else _grid)(lengths, server)
+    if not any(values for _, values in listed):
+        return space
     columns: list[Sequence[Any]] = [values[0] if values else range(n) for n, values in listed]
-    return _open(
-        Space, {"product": {"lengths": [n for n, _ in listed] * repeat}}, Spelling(columns), server
-    )
+    return _respelled(space, Spelling(columns))
 
 
 def nested(
@@ -168,7 +208,7 @@ def nested(
     for level, family in (("outer", outer), ("inner", inner)):
         enum_name(level, family, ("combinations", "permutations"))
         message[f"{level}_permutations"] = family == "permutations"
-    spelling = Spelling() if ranks else Spelling(lists, max(sizes, default=0), reuse=False)
+    spelling = NUMBERS if ranks else Spelling(lists, max(sizes, default=0), reuse=False)
     return _open(Space, {"nested": message}, spelling, server)
 
 
@@ -184,11 +224,10 @@ def combinations_with_sum(
     server: Server = None,
 ) -> FilteredSpace:
     """The combinations whose weights add up to between the limits, exactly and inclusively."""
-    decimals = [to_decimal(weight) for weight in weights]
+    *decimals, least, most = to_decimals([*weights, min_sum, max_sum])
     n, lists = _listed(len(decimals) if items is None else items)
-    given = {"min_sum": min_sum, "max_sum": max_sum}
-    limits = {name: to_decimal(limit) for name, limit in given.items() if limit is not None}
-    message = {**_draw(n, k, order), "repeat": repeat, "sums": {"weights": decimals, **limits}}
+    sums = {"weights": decimals, "min_sum": least, "max_sum": most}
+    message = {**_draw(n, k, order), "repeat": repeat, "sums": sums}
     return _open(FilteredSpace, {"combinations": message}, Spelling(lists), server)
 
 

@@ -52,10 +52,10 @@ _READERS: dict[str, Callable[[Fields], Clustering | Packing | Ranking]] = {
 
 
 def _client(server: Remote | str | None) -> _native.Jobs:
-    jobs = connect(server).jobs()
-    if jobs is None:
+    connection = connect(server)
+    if not isinstance(connection, _native.Remote):
         raise InvalidRequestError("detached jobs need a server: name one, or set CROSSJOIN_SERVER")
-    return jobs
+    return connection.jobs()
 
 
 @dataclass(frozen=True)

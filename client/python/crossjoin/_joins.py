@@ -1,14 +1,14 @@
-"""Cross-joins. Blocks come from the server; rows are put together from the factors' own rows."""
+"""Cross-joins. Blocks come from the kernels; rows are put together from the factors' own rows."""
 
-import dataclasses
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from crossjoin import _native
-from crossjoin._numbers import from_digits, to_digits
-from crossjoin._spaces import BLOCK_BYTES, Block, FilteredSpace, Row, Rows, Space, _length
+from crossjoin._numbers import length
+from crossjoin._spaces import Block, FilteredSpace, Rows, Space
+from crossjoin._spelling import Row
 
 _FEW_ROWS = 1 << 16  # a right factor with no more is read once
 
@@ -20,14 +20,14 @@ class _Joined(Rows):
     def _parts(self, ranks: range) -> Iterator[tuple[Rows, Rows]]:
         """Consecutive ranks are the end of one left rank, some whole ones, and the start of another."""
         left, right = self._factors
-        width, at = _length(right._ranks), ranks.start
+        width, at = length(right._ranks), ranks.start
         while at < ranks.stop:
             first, column = divmod(at, width)
             columns = min(width - column, ranks.stop - at)
             rows = (ranks.stop - at) // width if columns == width else 1
             yield (
-                dataclasses.replace(left, _ranks=left._ranks[first : first + rows]),
-                dataclasses.replace(right, _ranks=right._ranks[column : column + columns]),
+                left._over(left._ranks[first : first + rows]),
+                right._over(right._ranks[column : column + columns]),
             )
             at += rows * columns
 
@@ -41,27 +41,36 @@ class _Joined(Rows):
         return (row for rank in ranks for row in self._rows(range(rank, rank + 1)))
 
     def __iter__(self) -> Iterator[Row]:
+        if self._ranks.step == 1 and self._is_flat():
+            return super().__iter__()
         return self._rows(self._ranks) if self._ranks.step == 1 else self._rows_at(self._ranks)
 
-    def _stream(self, request: dict[str, Any], block_bytes: int = BLOCK_BYTES) -> Iterator[Block]:
+    def _unrank(self, rank: int) -> Row:
+        return next(self._rows_at([rank]))
+
+    def _row_at(self, position: int, cells: Sequence[int]) -> Row:
+        if isinstance(self, Space):
+            return self[position]
+        return next(itertools.islice(self, position, None))
+
+    def _blocks(self, block_bytes: int) -> Iterator[Block]:
         if not self._message["cross_join"]:
             raise ValueError("a cross-join with a slice or a shard has rows, but no blocks")
-        return super()._stream(request, block_bytes)
+        return super()._blocks(block_bytes)
+
+    def _is_flat(self) -> bool:
+        numbers = (each._is_flat() and not each._spelling.lists for each in self._factors)
+        return bool(self._message["cross_join"]) and all(numbers)
 
     def _is_whole(self) -> bool:
         return bool(self._message["cross_join"]) and super()._is_whole()
 
 
-def _positions(ranks: range, rows: int, seed: int) -> list[int]:
-    drawn = _native.sample_ranks(
-        to_digits(ranks.start), to_digits(max(ranks.start, ranks.stop)), rows, seed
-    )
-    return [from_digits(rank) for rank in drawn]
-
-
 class _JoinedSpace(_Joined, Space):
     def _sample(self, rows: int, seed: int) -> list[Row]:
-        return list(self._rows_at(_positions(self._ranks, rows, seed)))
+        return list(
+            self._rows_at(_native.sample_ranks(self._ranks.start, self._ranks.stop, rows, seed))
+        )
 
     def index(self, row: Iterable[Any]) -> int:
         """If the row can be split between the factors in several ways, this is the first."""
@@ -92,7 +101,7 @@ class _JoinedFiltered(_Joined, FilteredSpace):
         drawn: dict[int, Row] = {}
         parts, start = self._counted_parts(), 0
         total = sum(lefts * rights for _, _, lefts, rights in parts)
-        positions = _positions(range(total), rows, seed) if total else []
+        positions = _native.sample_ranks(0, total, rows, seed) if total else []
         for left, right, lefts, rights in parts:
             own = [each for each in positions if start <= each < start + lefts * rights]
             pairs = [divmod(each - start, rights) for each in own]
@@ -112,5 +121,5 @@ def cross_join(left: Rows, right: Rows) -> Rows:
     whole = left._is_whole() and right._is_whole()
     message = {"cross_join": {"factors": [left._message, right._message]} if whole else {}}
     kind = _JoinedSpace if isinstance(left, Space) and isinstance(right, Space) else _JoinedFiltered
-    ranks = range(_length(left._ranks) * _length(right._ranks))
+    ranks = range(length(left._ranks) * length(right._ranks))
     return kind(message, ranks, _server=left._server, _factors=(left, right))

@@ -2,24 +2,29 @@
 
 Each takes `time_limit` in seconds and `gap` as a fraction. Its status is "optimal" only when proved,
 and otherwise "time_limit" or "gap". `progress` is True to show it on standard error, or a callback.
+On Ctrl-C, the KeyboardInterrupt has the best so far as its `result`, with the status "cancelled".
 """
 
 import math
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crossjoin._numbers import Number, enum_name, to_decimal
+from crossjoin import _native
+from crossjoin._notebook import html_table
+from crossjoin._numbers import Number, enum_name, to_decimals
 from crossjoin._servers import Server, connect
 from crossjoin._tables import MIXED_METRICS, Coding, Column, in_order_of
 
 Fields = dict[str, Any]
+_Answer = TypeVar("_Answer")
 
 _METRICS = (
     "sqeuclidean",
@@ -38,6 +43,10 @@ _METRICS = (
     "precomputed",
 )
 _METRIC_ALIASES = {"l1": "manhattan", "cityblock": "manhattan", "l2": "euclidean"}
+RADIANS = "haversine-radians"
+NATIVE_METRICS = (*_METRICS, *_METRIC_ALIASES, RADIANS)
+
+HARD_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -75,7 +84,7 @@ def _show(progress: Progress) -> None:
 @contextmanager
 def reporting(progress: Watcher) -> Iterator[Callable[[Fields], None] | None]:
     """Gives the callback for the fields of each progress message, if any is wanted."""
-    watcher = _show if progress is True else progress
+    watcher = progress if callable(progress) else _show if progress else None
 
     def report(fields: Fields) -> None:
         fraction = fields["work"] / fields["total_work"] if fields["total_work"] else None
@@ -93,7 +102,7 @@ def reporting(progress: Watcher) -> Iterator[Callable[[Fields], None] | None]:
     try:
         yield report if watcher else None
     finally:
-        if progress is True:
+        if watcher is _show:
             print(file=sys.stderr)
 
 
@@ -101,18 +110,67 @@ def with_status(result: Fields) -> Fields:
     return result | {"status": result["verdict"].removeprefix("VERDICT_").lower()}
 
 
+def _warn_if_hard() -> Callable[[Progress], None]:
+    warned = False
+
+    def watch(now: Progress) -> None:
+        nonlocal warned
+        if now.seconds > HARD_SECONDS and not warned:
+            warned = True
+            warnings.warn(
+                f"this problem is hard to prove: after {now.seconds:.0f} s the best is {now.objective} and the "
+                f"bound {now.bound}. Pass time_limit= or gap= to stop sooner, or progress=True to watch. "
+                "Ctrl-C keeps the best so far.",
+                stacklevel=1,
+            )
+
+    return watch
+
+
 def solve(
-    problem: Fields, time_limit: float | None, gap: float, progress: Watcher, server: Runner
-) -> Fields:
-    """Returns the result's fields, and its "status"."""
+    problem: Fields,
+    read: Callable[[Fields], _Answer],
+    time_limit: float | None,
+    gap: float,
+    progress: Watcher,
+    server: Runner,
+) -> _Answer:
+    """`read` gets the result's fields, and its "status"."""
     runner = server if isinstance(server, Cluster) else connect(server)
     request = {"problem": problem, "time_limit_seconds": time_limit, "gap": gap}
-    with reporting(progress) as report:
-        return with_status(runner.solve(request, report))
+    with reporting(progress or (time_limit is None and not gap and _warn_if_hard())) as report:
+        try:
+            result = runner.solve(request, report)
+        except KeyboardInterrupt as interrupt:
+            best = vars(interrupt).pop("result", {})
+            vars(interrupt)["result"] = read(with_status(best)) if "solution" in best else None
+            raise
+    return read(with_status(result))
 
 
 def metric_field(metric: str) -> Fields:
-    return {"metric": enum_name("metric", _METRIC_ALIASES.get(metric, metric), _METRICS)}
+    name = "haversine" if metric == RADIANS else _METRIC_ALIASES.get(metric, metric)
+    return {"metric": enum_name("metric", name, _METRICS)}
+
+
+def as_doubles(data: Any, metric: str) -> NDArray[np.float64]:
+    """Points as the solver takes them: dense, and in degrees."""
+    values = np.ascontiguousarray(
+        data.toarray() if hasattr(data, "toarray") else data, dtype=np.float64
+    )
+    return np.degrees(values) if metric == RADIANS else values
+
+
+def without_rounding_below_zero(costs: Any) -> NDArray[np.float64]:
+    """A computed distance such as 1 - cos may fall a few units in the last place below 0."""
+    values = as_doubles(costs, "precomputed")
+    if not values.min(initial=0) < 0:
+        return values
+    epsilon = np.finfo(
+        np.float32 if getattr(costs, "dtype", None) == np.float32 else np.float64
+    ).eps
+    noise = 64 * float(epsilon) * values.max(initial=0, where=np.isfinite(values))
+    return np.where((-noise <= values) & (values < 0), 0, values)
 
 
 @dataclass(frozen=True)
@@ -145,18 +203,50 @@ class Clustering:
             result["seconds"],
         )
 
+    def _repr_html_(self) -> str:
+        """With the plot, if the points are known."""
+        title = f"{len(self.medoids)} medoids, cost {self.cost:.10g}: {self.status}"
+        if "_sketch" in vars(self):
+            return _native.draw_clustering(*vars(self)["_sketch"], len(self.medoids), title)
+        sizes = np.bincount(self.labels, minlength=len(self.medoids))
+        return html_table(title, ("medoid", "points"), zip(self.medoids[:20], sizes, strict=False))
 
-def _matrix(data: ArrayLike, name: str) -> Fields:
-    dense = data.toarray() if hasattr(data, "toarray") else data
-    values = np.ascontiguousarray(dense, dtype=np.float64)
+    def _sketch_from(
+        self, points: NDArray[np.float64], sites: NDArray[np.float64], metric: str
+    ) -> None:
+        """Keeps the medoids and at most 2,000 points to draw."""
+        stride = 1 + len(points) // 2000
+        shown = np.vstack([points[::stride], sites[self.medoids]])
+        if np.isfinite(shown).all() and shown.size < 1 << 20:
+            east_first = shown[:, ::-1].copy() if metric.startswith("haversine") else shown
+            vars(self)["_sketch"] = (
+                east_first,
+                [*self.labels[::stride].tolist(), *range(len(self.medoids))],
+            )
+
+
+def _matrix(data: ArrayLike, name: str, metric: str) -> Fields:
+    values = (
+        without_rounding_below_zero(data) if metric == "precomputed" else as_doubles(data, metric)
+    )
     if values.ndim != 2:
         raise ValueError(f"{name} must have two dimensions, not {values.ndim}")
+    if (
+        metric == "haversine"
+        and values.shape[1] == 2
+        and values.any()
+        and (abs(values) <= (math.pi / 2, 2 * math.pi)).all()
+    ):
+        warnings.warn(
+            f'{name} look like radians, but "haversine" takes degrees; pass metric="{RADIANS}"',
+            stacklevel=4,
+        )
     return {"columns": values.shape[1], "values": values}
 
 
 def _costs(data: Any, metric: str) -> Fields:
     if metric != "precomputed" or not hasattr(data, "tocoo"):
-        return {"data": _matrix(data, "the data")}
+        return {"data": _matrix(data, "the data", metric)}
     pairs = data.tocoo()
     return {
         "sparse": {
@@ -177,6 +267,7 @@ def kmedoids(
     method: str = "auto",
     weights: ArrayLike | None = None,
     include: Iterable[int] = (),
+    start: Iterable[int] = (),
     candidates: ArrayLike | None = None,
     categorical: Iterable[Column] = (),
     silhouette: bool = False,
@@ -193,6 +284,8 @@ def kmedoids(
     With "gower" or "hamming", the data may be a DataFrame or rows with text. Columns of text hold
     categories, as do those that `categorical` names or numbers. "gower" takes None and NaN as
     missing. `method` is "auto", which bounds the search, or "exhaustive".
+    "haversine" takes latitude and longitude in degrees, and "haversine-radians" in radians. The result
+    never costs more than the k medoids of `start`.
     """
     enum_name("method", method, ("auto", "exhaustive"))
     candidates = in_order_of(getattr(data, "columns", None), candidates)
@@ -203,18 +296,27 @@ def kmedoids(
         candidates = None if candidates is None else coding.learn(candidates)
     elif list(categorical):
         raise ValueError('categorical goes with the metric "gower" or "hamming"')
-    problem = {
+    problem: Fields = {
         **_costs(data, metric),
         "categorical": list(coding.categories) if coding and metric == "gower" else None,
-        "candidates": None if candidates is None else _matrix(candidates, "the candidates"),
+        "candidates": None if candidates is None else _matrix(candidates, "the candidates", metric),
         "k": k,
         "weights": None if weights is None else np.ascontiguousarray(weights, dtype=np.float64),
         "required": list(include),
+        "start": list(start),
         "exhaustive": method == "exhaustive",
         "silhouette": silhouette,
         **metric_field(metric),
     }
-    return Clustering.of(solve({"kmedoids": problem}, time_limit, gap, progress, server))
+
+    def read(result: Fields) -> Clustering:
+        found = Clustering.of(result)
+        if metric != "precomputed" and len(found.medoids):
+            sites = problem["candidates"] or problem["data"]
+            found._sketch_from(problem["data"]["values"], sites["values"], metric)
+        return found
+
+    return solve({"kmedoids": problem}, read, time_limit, gap, progress, server)
 
 
 @dataclass(frozen=True)
@@ -241,6 +343,13 @@ class Packing:
             result["seconds"],
         )
 
+    def _repr_html_(self) -> str:
+        return html_table(
+            f"knapsack: {self.status}",
+            ("value", "weight", "items"),
+            [(self.value, self.weight, self.items)],
+        )
+
 
 def knapsack(
     values: Iterable[Number],
@@ -257,11 +366,12 @@ def knapsack(
     """The items of greatest value that fit the capacity; optionally so many of them."""
     if exactly is not None and at_most is not None:
         raise ValueError("give exactly or at_most, not both")
+    *loads, limit = to_decimals([*weights, capacity])
     problem = {
-        "values": [to_decimal(value) for value in values],
-        "weights": [to_decimal(weight) for weight in weights],
-        "capacity": to_decimal(capacity),
+        "values": to_decimals(values),
+        "weights": loads,
+        "capacity": limit,
         "min_items": exactly,
         "max_items": at_most if exactly is None else exactly,
     }
-    return Packing.of(solve({"knapsack": problem}, time_limit, gap, progress, server))
+    return solve({"knapsack": problem}, Packing.of, time_limit, gap, progress, server)

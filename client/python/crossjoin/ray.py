@@ -3,15 +3,17 @@
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import ray
 
 from crossjoin import _native
 from crossjoin._solvers import Fields
 from crossjoin._spaces import Block, Rows
+
+_Value = TypeVar("_Value")
 
 
 def dataset(space: Rows, parts: int = 64, block_bytes: int = 16 << 20) -> Any:
@@ -40,7 +42,7 @@ def _run_task(solve_id: str, problem: list[Any], task: bytes) -> bytes:
 
 @dataclass(frozen=True)
 class Ray:
-    """Pass this as the `server` of any solver, and its shards run as Ray tasks.
+    """Pass this as the `server` of any solver, or of `reduce` or `best`, and its shards run as Ray tasks.
 
     They are split, run and merged by the server's own code, so the answer is the same. Ray runs a
     task again, up to `max_retries` times, if its worker dies.
@@ -48,13 +50,26 @@ class Ray:
 
     max_retries: int = 10
 
+    def cpus(self) -> int:
+        return int(ray.cluster_resources().get("CPU", 0)) if ray.is_initialized() else 0
+
+    def map(self, function: Callable[[Any], _Value], parts: Sequence[Any]) -> list[_Value]:
+        remote = ray.remote(max_retries=self.max_retries)(function)
+        tasks = [remote.remote(part) for part in parts]
+        try:
+            return list(ray.get(tasks))
+        except BaseException:
+            for task in tasks:
+                ray.cancel(task)
+            raise
+
     def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields:
         start = time.monotonic()
         run = _native.SolveRun.start(_native.Shards(request["problem"]), request["gap"])
         solve_id = uuid.uuid4().hex
         problem = [ray.put(request["problem"])]  # in a list, it is fetched only on demand
         remote = ray.remote(max_retries=self.max_retries)(_run_task)
-        at_once = 16 + 4 * int(ray.cluster_resources().get("CPU", 0))
+        at_once = 16 + 4 * self.cpus()
 
         def drive(limit: float | None) -> None:
             waiting: deque[Callable[[], bytes]] = deque()  # a task is large once it is made
@@ -72,7 +87,13 @@ class Ray:
                 for task in running:
                     ray.cancel(task)
 
-        drive(request["time_limit_seconds"])
+        try:
+            drive(request["time_limit_seconds"])
+        except KeyboardInterrupt as interrupt:
+            run.end_search()
+            stopped = {"verdict": "VERDICT_CANCELLED", "seconds": time.monotonic() - start}
+            vars(interrupt)["result"] = run.conclude() | stopped
+            raise
         if run.end_search():
             drive(None)
         return run.conclude() | {"seconds": time.monotonic() - start}

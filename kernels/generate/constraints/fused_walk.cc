@@ -97,9 +97,9 @@ class FusedWalk final : public Pruner, public TileSink {
     mask_.assign((tile.rows + 63) / 64, ~uint64_t{0});
     mask_.back() >>= 64 * mask_.size() - tile.rows;
     constraints_.Sieve(expanded.suffixes, tile.first, absl::MakeSpan(mask_));
-    return literals_.Commit(GatherRows(&expanded.packed[tile.first * shape_.row_bytes()],
-                                       shape_.row_bytes(), shared_.data(), mask_.data(),
-                                       mask_.size(), literals_.Room(tile.rows)));
+    return literals_.Commit(GatherRows(
+        &expanded.packed[tile.first * GatherStride(shape_.row_bytes())], shape_.row_bytes(),
+        shared_.data(), mask_.data(), mask_.size(), literals_.Room(tile.rows)));
   }
 
   Expanded& Find(const Table& table) {
@@ -115,7 +115,8 @@ class FusedWalk final : public Pruner, public TileSink {
 
   void Fill(const Table& table, Expanded& expanded) {
     expanded.table = table.shared_from_this();
-    expanded.packed.resize(table.packed_bytes() + kPadding);
+    const size_t stride = GatherStride(shape_.row_bytes());
+    expanded.packed.resize(table.rows * stride + 64 * sizeof(uint64_t));
     Expand({&table, 0, table.rows, own_.data()}, expanded.packed.data());
     SuffixItems& suffixes = expanded.suffixes;
     suffixes.rows = table.rows;
@@ -132,6 +133,10 @@ class FusedWalk final : public Pruner, public TileSink {
               std::min(last_item, drawing_.ItemAt(slot, LoadCell(cell, shape_.cell_bytes)));
         }
       }
+    }
+    for (size_t row = table.rows; row-- > 0 && stride > shape_.row_bytes();) {
+      std::memmove(&expanded.packed[row * stride], &expanded.packed[row * shape_.row_bytes()],
+                   shape_.row_bytes());
     }
     const size_t numbers =
         suffixes.items.size() + constraints_.size() * (suffixes.rows + size_t{64});

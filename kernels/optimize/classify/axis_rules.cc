@@ -10,11 +10,11 @@
 namespace crossjoin::classify {
 namespace {
 
-using Counts = absl::InlinedVector<int32_t, 16>;  // [side][class]
+using Counts = absl::InlinedVector<int64_t, 16>;  // [side][class]
 
 // The best rule so far for one side.
 struct BestRule {
-  int32_t correct;
+  int64_t correct;
   uint32_t rule = kLeaf;
 };
 
@@ -25,6 +25,7 @@ struct StumpSearch {
   size_t length;  // of one feature's entries
   size_t all_rows;
   const uint16_t* kinds;
+  const uint64_t* weights;
   Counts totals;
   std::array<BestRule, 2> best;
 
@@ -66,7 +67,7 @@ void ScanTwoClasses(StumpSearch& search) {
     const Lanes most = GreatestExcess(search.Of(feature), search.length, search.kinds);
     for (size_t kind = 0; kind < 4; ++kind) {
       const auto excess = static_cast<int32_t>(most[kind]);
-      const int32_t correct = excess + search.totals[kind ^ 1];
+      const int64_t correct = excess + search.totals[kind ^ 1];
       if (correct <= search.best[kind / 2].correct) continue;
       search.best[kind / 2].correct = correct;
       winners[kind / 2] = {feature, kind, excess};
@@ -92,12 +93,12 @@ void ScanManyClasses(size_t feature, StumpSearch& search) {
   bool changed[2] = {};
   for (size_t i = 0; i + 1 < search.length; ++i) {
     const uint16_t kind = search.kinds[entries[i].row];
-    ++below[kind];
+    below[kind] += static_cast<int64_t>(search.weights[entries[i].row]);
     changed[kind < classes ? 0 : 1] = true;
     for (size_t side = 0; side < 2 && entries[i].rank != entries[i + 1].rank; ++side) {
       if (!std::exchange(changed[side], false)) continue;
-      int32_t most_below = 0;
-      int32_t most_above = 0;
+      int64_t most_below = 0;
+      int64_t most_above = 0;
       for (size_t c = side * classes; c < (side + 1) * classes; ++c) {
         most_below = std::max(most_below, below[c]);
         most_above = std::max(most_above, search.totals[c] - below[c]);
@@ -150,8 +151,10 @@ std::array<AxisRules::Subset, 2> AxisRules::Split(const Subset& subset, uint32_t
 
 Tree AxisRules::Leaf(const Subset& subset) const {
   Counts counts(set_->classes);
-  for (size_t i = 0; i < Length(subset); ++i) ++counts[set_->labels[subset[i].row]];
-  return {Length(subset) - *std::max_element(counts.begin(), counts.end())};
+  for (size_t i = 0; i < Length(subset); ++i)
+    counts[set_->labels[subset[i].row]] += static_cast<int64_t>(set_->weights[subset[i].row]);
+  return {static_cast<uint64_t>(std::accumulate(counts.begin(), counts.end(), int64_t{0}) -
+                                *std::max_element(counts.begin(), counts.end()))};
 }
 
 std::array<Tree, 2> AxisRules::Stumps(const Subset& subset, uint32_t rule) const {
@@ -161,25 +164,31 @@ std::array<Tree, 2> AxisRules::Stumps(const Subset& subset, uint32_t rule) const
   const uint32_t threshold = rule % set_->rows();
   thread_local std::vector<uint16_t> kinds;  // of each row: its side and its class
   kinds.resize(std::max(kinds.size(), set_->rows()));
-  StumpSearch search{subset.data(), features_,    length,
-                     set_->rows(),  kinds.data(), Counts(size_t{2} * classes)};
+  StumpSearch search{subset.data(),
+                     features_,
+                     length,
+                     set_->rows(),
+                     kinds.data(),
+                     set_->weights.data(),
+                     Counts(size_t{2} * classes)};
   Counts& totals = search.totals;
-  int32_t* const counts = totals.data();
+  int64_t* const counts = totals.data();
   for (size_t i = 0; i < length; ++i) {
     const uint32_t row = subset[i].row;
-    ++counts[kinds[row] = (ranks[row] > threshold ? classes : 0) + set_->labels[row]];
+    counts[kinds[row] = (ranks[row] > threshold ? classes : 0) + set_->labels[row]] +=
+        static_cast<int64_t>(set_->weights[row]);
   }
   const auto* const middle = totals.begin() + classes;
   std::array<BestRule, 2>& best = search.best;
   best = {
       {{*std::max_element(totals.cbegin(), middle)}, {*std::max_element(middle, totals.cend())}}};
-  if (classes == 2) {
+  if (classes == 2 && !set_->weighted()) {
     ScanTwoClasses(search);
   } else {
     for (size_t feature = 0; feature < features_; ++feature) ScanManyClasses(feature, search);
   }
-  const int32_t rows[] = {std::accumulate(totals.cbegin(), middle, 0),
-                          std::accumulate(middle, totals.cend(), 0)};
+  const int64_t rows[] = {std::accumulate(totals.cbegin(), middle, int64_t{0}),
+                          std::accumulate(middle, totals.cend(), int64_t{0})};
   return {StumpTree(rows[0] - best[0].correct, best[0].rule),
           StumpTree(rows[1] - best[1].correct, best[1].rule)};
 }

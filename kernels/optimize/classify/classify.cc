@@ -6,6 +6,20 @@
 #include "kernels/status_macros.h"
 
 namespace crossjoin::classify {
+namespace {
+
+absl::StatusOr<std::unique_ptr<Classifier>> MakeOfKind(TrainingSet set, const Input& input,
+                                                       const Resources& resources) {
+  if (input.kind == Kind::kTree) return MakeTree(std::move(set), input, resources);
+  if (set.classes > 2) {
+    return Invalid("there are ", set.classes,
+                   " classes, but only a tree can tell more than two apart");
+  }
+  if (input.kind == Kind::kMaxout) return MakeMaxout(std::move(set), input.pieces, resources);
+  return MakeLinear(std::move(set));
+}
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Classifier>> Classifier::Create(const Input& input,
                                                                const Resources& resources) {
@@ -24,13 +38,11 @@ absl::StatusOr<std::unique_ptr<Classifier>> Classifier::Create(const Input& inpu
     }
   }
   CJ_ASSIGN_OR_RETURN(TrainingSet set, TrainingSet::Create(input, resources.memory));
-  if (input.kind == Kind::kTree) return MakeTree(std::move(set), input, resources);
-  if (set.classes > 2) {
-    return Invalid("there are ", set.classes,
-                   " classes, but only a tree can tell more than two apart");
-  }
-  if (input.kind == Kind::kMaxout) return MakeMaxout(std::move(set), input.pieces, resources);
-  return MakeLinear(std::move(set));
+  const double unit = set.unit;
+  CJ_ASSIGN_OR_RETURN(std::unique_ptr<Classifier> classifier,
+                      MakeOfKind(std::move(set), input, resources));
+  classifier->unit_ = unit;
+  return classifier;
 }
 
 }  // namespace crossjoin::classify

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -35,6 +36,11 @@ struct Input {
   std::optional<uint32_t> splits{};
   std::optional<uint32_t> depth{};
   bool hyperplane_rules = false;
+
+  // What an error on each row costs, as decimals that are not negative; empty for all ones. They
+  // are exact unless their total, in their largest common unit, passes 2^52. Then each is rounded
+  // to a multiple of 2^-51 of the total.
+  std::vector<std::string> weights{};
 };
 
 struct Fit {
@@ -51,6 +57,12 @@ class Classifier : public Problem {
                                                             const Resources& resources);
 
   virtual Fit Describe(const Incumbent& best) const = 0;
+
+  // Costs and errors count in units of this much weight.
+  double unit() const { return unit_; }
+
+ private:
+  double unit_ = 1;
 };
 
 }  // namespace crossjoin::classify

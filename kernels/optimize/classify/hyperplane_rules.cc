@@ -18,6 +18,10 @@ HyperplaneRules::HyperplaneRules(const TrainingSet& set) : set_(&set), first_wor
   for (size_t row = 0; row < set.rows(); ++row) {
     SetBit(all_, 64 * first_word_[set.labels[row]] + bit_of_row_[row], true);
   }
+  std::vector<std::vector<uint64_t>> weights(set.classes);
+  for (size_t row = 0; row < set.rows() && set.weighted(); ++row)
+    weights[set.labels[row]].push_back(set.weights[row]);
+  for (const std::vector<uint64_t>& own : weights) weights_.emplace_back(own);
 }
 
 double HyperplaneRules::CountRules(const TrainingSet& set) {
@@ -74,42 +78,52 @@ std::array<Bits, 2> HyperplaneRules::Split(const Subset& subset, uint32_t rule) 
 }
 
 Tree HyperplaneRules::Leaf(const Subset& subset) const {
-  uint32_t most = 0;
+  uint64_t total = 0;
+  uint64_t most = 0;
   for (size_t label = 0; label < above_.size(); ++label) {
-    most = std::max(most, CountBits(OfClass(subset, label)));
+    total += Weigh(subset, label);
+    most = std::max(most, Weigh(subset, label));
   }
-  return {CountBits(subset) - most};
+  return {total - most};
 }
 
+// Floating point holds these counts exactly, and has a maximum on every CPU.
 Tree HyperplaneRules::Stump(const Subset& subset) const {
+  return set_->weighted() ? StumpIn<double>(subset) : StumpIn<float>(subset);
+}
+
+template <typename Count>
+Tree HyperplaneRules::StumpIn(const Subset& subset) const {
+  using Whole = std::conditional_t<std::is_same_v<Count, float>, int32_t, int64_t>;
   constexpr size_t kTile = 512;
-  const uint32_t rows = CountBits(subset);
-  int32_t most_correct = static_cast<int32_t>(rows - Leaf(subset).errors);
+  Whole all = 0;
+  for (size_t label = 0; label < above_.size(); ++label) all += Weigh(subset, label);
+  Whole most_correct = all - Leaf(subset).errors;
   uint32_t best = kLeaf;
-  for (size_t first = 0; first < size() && std::cmp_less(most_correct, rows); first += kTile) {
+  for (size_t first = 0; first < size() && most_correct < all; first += kTile) {
     const size_t sets = std::min(kTile, size() - first);
     uint64_t counts[kTile + kBitSetPadding];
-    float most_above[kTile] = {};  // floats hold these exactly, and have a maximum on every CPU
-    float most_below[kTile] = {};
+    Count most_above[kTile] = {};
+    Count most_below[kTile] = {};
     for (size_t label = 0; label < above_.size(); ++label) {
-      const BitsView own = OfClass(subset, label);
-      const auto total = static_cast<float>(CountBits(own));
+      const auto total = static_cast<Count>(Weigh(subset, label));
       if (total == 0) continue;
-      above_[label].Count(own.data(), /*unite=*/false, first, sets, counts);
+      weights_[label].OfPairs(above_[label], OfClass(subset, label).data(), /*unite=*/false, first,
+                              sets, counts);
       for (size_t j = 0; j < sets; ++j) {
-        const auto count = static_cast<float>(static_cast<int32_t>(counts[j]));
+        const auto count = static_cast<Count>(static_cast<Whole>(counts[j]));
         most_above[j] = std::max(most_above[j], count);
         most_below[j] = std::max(most_below[j], total - count);
       }
     }
     for (size_t j = 0; j < sets; ++j) {
-      const auto correct = static_cast<int32_t>(most_above[j] + most_below[j]);
+      const auto correct = static_cast<Whole>(most_above[j] + most_below[j]);
       if (correct <= most_correct) continue;
       most_correct = correct;
       best = first + j;
     }
   }
-  return StumpTree(rows - most_correct, best);
+  return StumpTree(all - most_correct, best);
 }
 
 }  // namespace crossjoin::classify

@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/geometry/bit_sets.h"
+#include "kernels/geometry/bit_weights.h"
 #include "kernels/optimize/classify/training_set.h"
 #include "kernels/optimize/classify/tree_search.h"
 
@@ -60,6 +60,12 @@ class HyperplaneRules {
  private:
   explicit HyperplaneRules(const TrainingSet& set);
 
+  template <typename Count>
+  Tree StumpIn(const Subset& subset) const;
+  uint64_t Weigh(const Subset& subset, size_t label) const {
+    return weights_[label].Of(OfClass(subset, label));
+  }
+
   BitsView OfClass(const Subset& subset, size_t label) const {
     return BitsView(subset).subspan(first_word_[label],
                                     first_word_[label + 1] - first_word_[label]);
@@ -69,7 +75,8 @@ class HyperplaneRules {
   std::vector<uint32_t> bit_of_row_;  // within its class
   std::vector<size_t> first_word_;    // of each class, and the end
   Subset all_;
-  std::vector<BitTable> above_;  // of each class
+  std::vector<BitTable> above_;  // of each class, like the next
+  std::vector<BitWeights> weights_;
 };
 
 }  // namespace crossjoin::classify

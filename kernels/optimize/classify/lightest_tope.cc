@@ -1,6 +1,7 @@
 #include "kernels/optimize/classify/lightest_tope.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -13,10 +14,16 @@ namespace {
 // The vectors as seen along three directions.
 class View {
  public:
-  explicit View(const std::vector<uint32_t>& weights)
+  // The kernel adds weights in floats, so heavy ones lose their low bits. That only lets more pass.
+  explicit View(const std::vector<uint64_t>& weights)
       : size_(weights.size()), stride_(size_ + kRayPadding), floats_(4 * stride_) {
-    std::copy(weights.begin(), weights.end(), &floats_[3 * stride_]);
+    shift_ = std::bit_width(std::accumulate(weights.begin(), weights.end(), uint64_t{0}) >> 23);
+    for (size_t i = 0; i < size_; ++i)
+      floats_[3 * stride_ + i] = static_cast<float>(weights[i] >> shift_);
   }
+
+  // Weight that reaches this in the view has reached `loss`, which is positive.
+  float LimitFor(uint64_t loss) const { return static_cast<float>(((loss - 1) >> shift_) + 1); }
 
   Rays rays() const {
     return {floats_.data(), &floats_[stride_], &floats_[2 * stride_], &floats_[3 * stride_], size_};
@@ -50,6 +57,7 @@ class View {
  private:
   size_t size_;
   size_t stride_;
+  int shift_;
   std::vector<float> floats_;
   std::vector<double> sums_;
 };
@@ -63,7 +71,7 @@ Space PencilsOf(const geometry::Configuration& configuration) {
 }  // namespace
 
 LightestTope::LightestTope(const geometry::Configuration& configuration,
-                           std::vector<uint32_t> weights)
+                           std::vector<uint64_t> weights)
     : configuration_(configuration),
       weights_(std::move(weights)),
       pencils_(PencilsOf(configuration)) {}
@@ -85,7 +93,7 @@ void LightestTope::TryPlane(const geometry::Signs& signs, const std::vector<uint
   Tope on_plane{0, {}};
   if (zeros.size() >= configuration_.rank()) {
     const geometry::Configuration flat = configuration_.Subset(zeros);
-    std::vector<uint32_t> weights;
+    std::vector<uint64_t> weights;
     weights.reserve(zeros.size());
     for (const uint32_t zero : zeros) weights.push_back(weights_[zero]);
     const LightestTope within(flat, std::move(weights));
@@ -128,7 +136,7 @@ LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
     const size_t count = !independent || best.loss == 0
                              ? 0
                              : FilterPlanes(view.rays(), pencil[0], pencil[0],
-                                            static_cast<float>(best.loss), survivors.data());
+                                            view.LimitFor(best.loss), survivors.data());
     for (size_t s = 0; s < count; ++s) {
       corner[0] = survivors[s];
       if (complement.MoveTo(corner) && complement.Look(signs, zeros)) {

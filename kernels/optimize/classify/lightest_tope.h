@@ -21,7 +21,7 @@ struct Tope {
 class LightestTope {
  public:
   // `configuration` is not empty, and outlives this.
-  LightestTope(const geometry::Configuration& configuration, std::vector<uint32_t> weights);
+  LightestTope(const geometry::Configuration& configuration, std::vector<uint64_t> weights);
 
   // A pencil is the combinations that differ only in their first vector.
   const Space& pencils() const { return pencils_; }
@@ -42,7 +42,7 @@ class LightestTope {
                 const StopCheck& stop) const;
 
   const geometry::Configuration& configuration_;
-  const std::vector<uint32_t> weights_;
+  const std::vector<uint64_t> weights_;
   const Space pencils_;
 };
 

@@ -44,8 +44,8 @@ class Combiner {
 
   // Scores the later pieces a tile at a time, and keeps those that may lead to a better unit.
   std::vector<Next> Successors(const Bits& cut, const Bits& missed, uint32_t piece, int64_t left) {
-    const int64_t cuts = CountBits(cut);
-    const int64_t misses = CountBits(missed);
+    const int64_t cuts = pieces_.cut_weights.Of(cut);
+    const int64_t misses = pieces_.missed_weights.Of(missed);
     // No piece catches more outside rows than one before it.
     const auto may_win = [&](size_t next) {
       const int64_t caught = pieces_.outside_rows - pieces_.missed_counts[next];
@@ -56,8 +56,9 @@ class Combiner {
       uint64_t tile_cuts[kTile + kBitSetPadding];
       uint64_t tile_misses[kTile + kBitSetPadding];
       const size_t sets = std::min(kTile, pieces_.size() - first);
-      pieces_.cut.Count(cut.data(), /*unite=*/true, first, sets, tile_cuts);
-      pieces_.missed.Count(missed.data(), /*unite=*/false, first, sets, tile_misses);
+      pieces_.cut_weights.OfPairs(pieces_.cut, cut.data(), /*unite=*/true, first, sets, tile_cuts);
+      pieces_.missed_weights.OfPairs(pieces_.missed, missed.data(), /*unite=*/false, first, sets,
+                                     tile_misses);
       work_ += sets * (2 + cut.size() + missed.size());
       for (uint32_t j = 0; j < sets; ++j) {
         const auto next_cuts = static_cast<int64_t>(tile_cuts[j]);
@@ -77,8 +78,8 @@ class Combiner {
     for (size_t w = 0; w < cut.size(); ++w) cut[w] |= pieces_.cut.word(piece, w);
     for (size_t w = 0; w < missed.size(); ++w) missed[w] &= pieces_.missed.word(piece, w);
     chosen_.push_back(piece);
-    const int64_t cuts = CountBits(cut);
-    const int64_t misses = CountBits(missed);
+    const int64_t cuts = pieces_.cut_weights.Of(cut);
+    const int64_t misses = pieces_.missed_weights.Of(missed);
     if (std::cmp_less(cuts + misses, least_loss_)) {
       least_loss_ = cuts + misses;
       best_ = chosen_;
@@ -207,9 +208,9 @@ class Maxout final : public Classifier {
   // The best single piece prunes the rest. If stopped, `best` still gains what was found.
   absl::StatusOr<Table> Prepare(Incumbent& best, const StopCheck& stop) const {
     const LightestTope search(oriented_, tally_.weights);
-    Tope tope{set_.rows() + 1, {}};
+    Tope tope{set_.total_weight + 1, {}};
     search.Search(search.pencils().all(), tope, stop);
-    if (tope.loss <= set_.rows()) best = std::min(best, Encode(0, {tope.negatives}));
+    if (tope.loss <= set_.total_weight) best = std::min(best, Encode(0, {tope.negatives}));
     if (stop()) return absl::CancelledError("the pieces were cancelled");
     Table table{Encode(0, {tope.negatives}), {}};
     if (pieces_ == 1 || tope.loss == 0) return table;
@@ -261,7 +262,7 @@ class Maxout final : public Classifier {
     }
     const std::vector<bool> errs = Errors(inside, wrong);
     for (size_t point = 0; point < errs.size(); ++point) {
-      unit.cost += errs[point] ? tally_.weights[point] : 0;
+      unit.cost += errs[point] ? static_cast<double>(tally_.weights[point]) : 0;
     }
     return unit;
   }

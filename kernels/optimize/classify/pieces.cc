@@ -14,22 +14,27 @@ namespace {
 class Gatherer {
  public:
   Gatherer(const TrainingSet& set, const Tally& tally, uint32_t inside)
-      : tally_(tally), inside_(WordsFor(tally.rows.size())) {
+      : tally_(tally), weighted_(set.weighted()), inside_(WordsFor(tally.rows.size())) {
     for (size_t point = 0; point < tally.rows.size(); ++point) {
       const bool is_inside = set.labels[tally.rows[point]] == inside;
       SetBit(inside_, point, is_inside);
       uint32_t& bits = rows_[is_inside ? 1 : 0];
-      bit_of_point_.push_back(std::exchange(bits, bits + tally.weights[point]));
+      bit_of_point_.push_back(std::exchange(bits, bits + BitsFor(point)));
+      if (weighted_) bit_weights_[is_inside ? 1 : 0].push_back(tally.weights[point]);
+      outside_weight_ += is_inside ? 0 : tally.weights[point];
     }
+    if (weighted_) point_weights_ = BitWeights(tally.weights);
   }
 
   // No piece beside a plane cuts fewer inside rows than this.
-  uint32_t LeastCut(geometry::Sides sides) const { return CountCommonBits(sides.below, inside_); }
+  uint64_t LeastCut(geometry::Sides sides) const {
+    return point_weights_.OfCommon(inside_, sides.below);
+  }
 
   // Takes the points that a piece has on the wrong side, and keeps it unless one that cuts the same
   // points is as good. Returns the bytes that it adds.
   uint64_t Add(BitsView wrong, uint64_t limit) {
-    if (CountCommonBits(wrong, inside_) >= limit) return 0;
+    if (point_weights_.OfCommon(inside_, wrong) >= limit) return 0;
     cut_.resize(inside_.size());
     for (size_t w = 0; w < cut_.size(); ++w) cut_[w] = wrong[w] & inside_[w];
     const auto [position, fresh] = group_of_cut_.try_emplace(cut_, groups_.size());
@@ -55,7 +60,10 @@ class Gatherer {
     }
     std::stable_sort(ranked.begin(), ranked.end(),
                      [](const Piece& a, const Piece& b) { return a.rows < b.rows; });
-    Pieces pieces{.bit_of_point = bit_of_point_, .outside_rows = rows_[0]};
+    Pieces pieces{.cut_weights = BitWeights(bit_weights_[1]),
+                  .missed_weights = BitWeights(bit_weights_[0]),
+                  .bit_of_point = bit_of_point_,
+                  .outside_rows = outside_weight_};
     std::vector<BitsView> kept;
     for (const Piece& piece : ranked) {
       if (thorough && stop()) return absl::CancelledError("the pieces were cancelled");
@@ -72,9 +80,11 @@ class Gatherer {
  private:
   // The rows that it misses, and then from a new word those that it cuts.
   struct Piece {
-    std::array<uint32_t, 2> rows;
+    std::array<uint64_t, 2> rows;
     Bits bits;
   };
+
+  uint32_t BitsFor(size_t point) const { return weighted_ ? 1 : tally_.weights[point]; }
 
   Piece ByRows(BitsView wrong) const {
     const size_t first_bits[] = {0, 64 * WordsFor(rows_[0])};
@@ -84,7 +94,7 @@ class Gatherer {
         const size_t point = 64 * w + std::countr_zero(rest);
         const size_t side = TestBit(inside_, point) ? 1 : 0;
         piece.rows[side] += tally_.weights[point];
-        for (uint32_t unit = 0; unit < tally_.weights[point]; ++unit) {
+        for (uint32_t unit = 0; unit < BitsFor(point); ++unit) {
           SetBit(piece.bits, first_bits[side] + bit_of_point_[point] + unit, true);
         }
       }
@@ -93,6 +103,10 @@ class Gatherer {
   }
 
   const Tally& tally_;
+  const bool weighted_;
+  BitWeights point_weights_;
+  std::vector<uint64_t> bit_weights_[2];  // outside, inside; empty unless weighted
+  uint64_t outside_weight_ = 0;
   Bits inside_;  // the points
   Bits cut_;
   std::vector<uint32_t> bit_of_point_;

@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/geometry/bit_sets.h"
+#include "kernels/geometry/bit_weights.h"
 #include "kernels/optimize/classify/training_set.h"
 
 namespace crossjoin::classify {
@@ -25,12 +25,15 @@ struct Pieces {
 
   size_t size() const { return missed_counts.size(); }
 
-  // By ascending number missed. A point has a bit for each unit of its weight.
+  // By ascending number missed. A point has a bit for each of its rows; or, if the rows have
+  // weights, one bit that weighs as much.
   BitTable cut;
   BitTable missed;
-  std::vector<uint32_t> missed_counts;
+  BitWeights cut_weights;
+  BitWeights missed_weights;
+  std::vector<uint64_t> missed_counts;
   std::vector<uint32_t> bit_of_point;  // its first bit, in whichever table has its class
-  uint32_t outside_rows = 0;
+  uint64_t outside_rows = 0;
 };
 
 }  // namespace crossjoin::classify

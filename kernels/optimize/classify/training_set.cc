@@ -4,10 +4,12 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <numeric>
 #include <utility>
 
 #include "kernels/algebra/counting.h"
 #include "kernels/geometry/separator.h"
+#include "kernels/optimize/classify/row_weights.h"
 #include "kernels/optimize/scatter.h"
 #include "kernels/row_error.h"
 
@@ -86,6 +88,16 @@ std::vector<RankedRow> SortRows(const DecimalMatrix& exact, const Matrix& neares
   return sorted;
 }
 
+template <typename Value>
+std::vector<Value> WithWeight(const std::vector<Value>& values,
+                              const std::vector<uint64_t>& weights) {
+  std::vector<Value> kept;
+  for (size_t at = 0, each = values.size() / weights.size(); at < values.size(); ++at) {
+    if (weights[at / each] > 0) kept.push_back(values[at]);
+  }
+  return kept;
+}
+
 }  // namespace
 
 absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease& memory) {
@@ -101,6 +113,19 @@ absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease&
   TrainingSet set{input.labels, last_class + 1, input.degree};
   CJ_ASSIGN_OR_RETURN(set.approximate, features.Nearest());
   CJ_RETURN_IF_ERROR(CheckSizes(set.approximate, input.degree));
+  CJ_ASSIGN_OR_RETURN(RowWeights weights, RowWeights::Parse(input.weights, set.rows()));
+  if (const std::vector<uint64_t>& units = weights.units;
+      std::count(units.begin(), units.end(), 0) > 0) {
+    Input rest = input;
+    rest.features = {features.columns, WithWeight(features.values, units),
+                     WithWeight(features.doubles, units)};
+    rest.labels = WithWeight(input.labels, units);
+    rest.weights = WithWeight(input.weights, units);
+    return Create(rest, memory);
+  }
+  set.weights = std::move(weights.units);
+  set.unit = weights.unit;
+  set.total_weight = std::accumulate(set.weights.begin(), set.weights.end(), uint64_t{0});
   if (input.kind == Kind::kTree && !input.hyperplane_rules) {
     for (size_t feature = 0; feature < features.columns; ++feature) {
       set.sorted.push_back(SortRows(features, set.approximate, feature));
@@ -146,21 +171,27 @@ Node TrainingSet::Separate(const std::vector<Demand>& demands) const {
 Fit TrainingSet::Score(std::vector<Node> nodes) const {
   Fit fit{{static_cast<uint32_t>(approximate.columns), degree, std::move(nodes)}};
   const std::vector<uint32_t> predicted = fit.model.Predict(approximate).value();
-  for (size_t row = 0; row < rows(); ++row) fit.errors += predicted[row] != labels[row] ? 1 : 0;
+  for (size_t row = 0; row < rows(); ++row)
+    fit.errors += predicted[row] != labels[row] ? weights[row] : 0;
   return fit;
 }
 
 Tally::Tally(const TrainingSet& set) {
-  std::map<geometry::Vector, std::array<std::vector<uint32_t>, 2>> by_point;
+  struct Share {
+    uint32_t first_row = 0;
+    uint64_t weight = 0;
+  };
+  std::map<geometry::Vector, std::array<Share, 2>> by_point;
   for (uint32_t row = 0; row < set.rows(); ++row) {
-    by_point[set.points[row]][set.labels[row]].push_back(row);
+    Share& share = by_point[set.points[row]][set.labels[row]];
+    share = {share.weight == 0 ? row : share.first_row, share.weight + set.weights[row]};
   }
-  std::vector<std::pair<uint32_t, uint32_t>> kept;
+  std::vector<std::pair<uint32_t, uint64_t>> kept;
   for (const auto& [point, by_class] : by_point) {
-    const auto [fewer, more] = std::minmax(
-        by_class[0], by_class[1], [](const auto& a, const auto& b) { return a.size() < b.size(); });
-    unavoidable += fewer.size();
-    if (more.size() > fewer.size()) kept.emplace_back(more[0], more.size() - fewer.size());
+    const auto [less, more] =
+        std::minmax(by_class[0], by_class[1], [](Share a, Share b) { return a.weight < b.weight; });
+    unavoidable += less.weight;
+    if (more.weight > less.weight) kept.emplace_back(more.first_row, more.weight - less.weight);
   }
   // Any run of points is then a fair sample, so a poor hyperplane shows itself early.
   const Scatter scatter(std::max<size_t>(kept.size(), 1));

@@ -37,6 +37,12 @@ struct TrainingSet {
   uint32_t degree = 1;
   Matrix approximate{};
 
+  // Of each row, in units. No row has none.
+  std::vector<uint64_t> weights{};
+  double unit = 1;
+  uint64_t total_weight = 0;
+  bool weighted() const { return total_weight > rows(); }
+
   // Only for axis rules: the rows in ascending order of each feature.
   std::vector<std::vector<RankedRow>> sorted{};
 
@@ -47,7 +53,7 @@ struct TrainingSet {
   std::vector<BigInt> shifts;
 };
 
-// The distinct points of two classes. Opposite labels at one point cancel, as one error each pair.
+// The distinct points of two classes. Opposite labels at one point cancel, weight for weight.
 struct Tally {
   explicit Tally(const TrainingSet& set);
 
@@ -55,7 +61,7 @@ struct Tally {
   geometry::Configuration Oriented(const TrainingSet& set) const;
 
   std::vector<uint32_t> rows;     // one with the point's majority label, in a scattered order
-  std::vector<uint32_t> weights;  // the size of that majority
+  std::vector<uint64_t> weights;  // the size of that majority
   uint64_t unavoidable = 0;
 };
 

@@ -13,6 +13,36 @@
 namespace crossjoin::classify {
 namespace {
 
+// A subtree's state is a list of one of these. Its errors take 32 bits unless the rows have
+// weights.
+template <typename Errors>
+struct StoredInterval {
+  static std::string Write(const Interval& each) {
+    const auto end = [](const Interval::End& own) {
+      return std::array{static_cast<Errors>(own.cut), static_cast<Errors>(own.below),
+                        static_cast<Errors>(own.above)};
+    };
+    return StateWriter()
+        .Put(std::vector{
+            StoredInterval{each.chain, each.splits_below, end(each.low), end(each.high)}})
+        .Finish();
+  }
+
+  static std::optional<Interval> Read(const std::string& state) {
+    std::vector<StoredInterval> list;
+    if (!StateReader(state).Get(list).complete() || list.size() != 1) return std::nullopt;
+    const auto end = [](const std::array<Errors, 3>& own) {
+      return Interval::End{static_cast<uint32_t>(own[0]), own[1], own[2]};
+    };
+    return Interval{list[0].chain, list[0].splits_below, end(list[0].low), end(list[0].high)};
+  }
+
+  uint32_t chain;
+  uint32_t splits_below;
+  std::array<Errors, 3> low;
+  std::array<Errors, 3> high;
+};
+
 template <typename Rules>
 class TreeProblem final : public Classifier {
  public:
@@ -23,7 +53,8 @@ class TreeProblem final : public Classifier {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
     ShardResult result{.best = shard.incumbent};
     if (!result.best.exists()) {
-      result.best = {static_cast<double>(set_.rows() - MajorityOf(AllRows()).second), {kLeaf}};
+      result.best = {static_cast<double>(set_.total_weight - MajorityOf(AllRows()).second),
+                     {kLeaf}};
     }
     if (limits_.splits == 0) return result;
     const absl::StatusOr<const Rules*> rules = GetRules(context.stop);
@@ -33,8 +64,8 @@ class TreeProblem final : public Classifier {
     }
     CJ_RETURN_IF_ERROR(rules.status());
     const typename Rules::Subset& all = (*rules)->All();
-    TreeSearch search(**rules, context.stop);
-    Tree best{static_cast<uint32_t>(result.best.cost), result.best.choice};
+    TreeSearch search(**rules, heaviest_, context.stop);
+    Tree best{static_cast<uint64_t>(result.best.cost), result.best.choice};
     std::vector<Interval> open;
     if (shard.subtree.state.empty()) {
       if (Tree greedy = Greedy(**rules, all, limits_); greedy.errors < best.errors) {
@@ -42,18 +73,20 @@ class TreeProblem final : public Classifier {
       }
       if (limits_.splits > 1) open = search.Intervals(all, limits_);
     } else {
-      if (!StateReader(shard.subtree.state).Get(open).complete() || open.size() != 1 ||
-          !IsValid(open[0], **rules)) {
-        return ForeignShard();
-      }
+      const auto read =
+          set_.weighted() ? StoredInterval<uint64_t>::Read : StoredInterval<uint32_t>::Read;
+      const std::optional<Interval> interval = read(shard.subtree.state);
+      if (!interval.has_value() || !IsValid(*interval, **rules)) return ForeignShard();
+      open = {*interval};
       while (!open.empty() && search.work() < shard.budget && !search.stopped()) {
         search.Bisect(all, limits_, open, best);
       }
     }
     result.best = {static_cast<double>(best.errors), std::move(best.rules)};
+    const auto write =
+        set_.weighted() ? StoredInterval<uint64_t>::Write : StoredInterval<uint32_t>::Write;
     for (size_t i = open.size(); i-- > 0;) {
-      result.open.push_back(
-          {static_cast<double>(open[i].Bound()), StateWriter().Put(std::vector{open[i]}).Finish()});
+      result.open.push_back({static_cast<double>(open[i].Bound(heaviest_)), write(open[i])});
     }
     return result;
   }
@@ -67,7 +100,8 @@ class TreeProblem final : public Classifier {
       missing = rules[at] == kLeaf ? missing - 1 : missing + 1;
     }
     const bool valid = missing == 0 && rules.size() <= 2 * limits_.splits + 1 &&
-                       incumbent.cost >= 0 && incumbent.cost <= static_cast<double>(set_.rows());
+                       incumbent.cost >= 0 &&
+                       incumbent.cost <= static_cast<double>(set_.total_weight);
     return valid ? absl::OkStatus() : ForeignShard();
   }
 
@@ -123,10 +157,10 @@ class TreeProblem final : public Classifier {
     return rows;
   }
 
-  // The commonest label, and how many rows have it.
-  std::pair<uint32_t, uint32_t> MajorityOf(const std::vector<uint32_t>& rows) const {
-    std::vector<uint32_t> counts(set_.classes);
-    for (const uint32_t row : rows) ++counts[set_.labels[row]];
+  // The label with the most weight, and that weight.
+  std::pair<uint32_t, uint64_t> MajorityOf(const std::vector<uint32_t>& rows) const {
+    std::vector<uint64_t> counts(set_.classes);
+    for (const uint32_t row : rows) counts[set_.labels[row]] += set_.weights[row];
     const auto most = std::max_element(counts.begin(), counts.end());
     return {most - counts.begin(), *most};
   }
@@ -166,6 +200,7 @@ class TreeProblem final : public Classifier {
   }
 
   const TrainingSet set_;
+  const uint64_t heaviest_ = *std::max_element(set_.weights.begin(), set_.weights.end());
   const TreeLimits limits_;
   MemoryLease& memory_;
   Lazy<Rules> rules_;

@@ -29,12 +29,12 @@ namespace crossjoin::classify {
 inline constexpr uint32_t kLeaf = ~uint32_t{0};
 
 struct Tree {
-  uint32_t errors = 0;
+  uint64_t errors = 0;                    // their weight
   std::vector<uint32_t> rules = {kLeaf};  // in preorder, below before above
 };
 
 // A tree of one rule, or a leaf for kLeaf.
-inline Tree StumpTree(uint32_t errors, uint32_t rule) {
+inline Tree StumpTree(uint64_t errors, uint32_t rule) {
   return rule == kLeaf ? Tree{errors} : Tree{errors, {rule, kLeaf, kLeaf}};
 }
 
@@ -60,8 +60,8 @@ struct TreeLimits {
 struct Interval {
   struct End {
     uint32_t cut;
-    uint32_t below = 0;  // lower bounds on the errors of the two sides
-    uint32_t above = 0;
+    uint64_t below = 0;  // lower bounds on the errors of the two sides
+    uint64_t above = 0;
   };
 
   uint32_t chain;
@@ -69,16 +69,20 @@ struct Interval {
   End low;
   End high;
 
-  // Along a nested chain, a side's errors never fall as it gains a row, nor rise by more than one.
-  uint32_t Bound() const {
-    const int64_t rows = high.cut - low.cut;
-    return std::max<int64_t>(low.below + high.above, int64_t{high.below} + low.above - rows);
+  // Along a nested chain, a side's errors never fall as it gains a row, nor rise by more than the
+  // heaviest row weighs.
+  uint64_t Bound(uint64_t heaviest) const {
+    const uint64_t outer = high.below + low.above;
+    const uint64_t rows = high.cut - low.cut;
+    return std::max(low.below + high.above, rows > outer / heaviest ? 0 : outer - rows * heaviest);
   }
 
   // Moves the ends inwards, past the cuts that cannot have fewer than `cutoff` errors.
-  std::pair<int64_t, int64_t> Hopeful(uint32_t cutoff) const {
-    return {low.cut + std::max<int64_t>(0, int64_t{low.below} + low.above - cutoff),
-            high.cut - std::max<int64_t>(0, int64_t{high.below} + high.above - cutoff)};
+  std::pair<int64_t, int64_t> Hopeful(uint64_t cutoff, uint64_t heaviest) const {
+    const auto hopeless = [&](const End& end) {
+      return static_cast<int64_t>((std::max(end.below + end.above, cutoff) - cutoff) / heaviest);
+    };
+    return {low.cut + hopeless(low), high.cut - hopeless(high)};
   }
 };
 
@@ -87,7 +91,8 @@ class TreeSearch {
  public:
   using Subset = typename Rules::Subset;
 
-  TreeSearch(const Rules& rules, const StopCheck& stop) : rules_(rules), stop_(stop) {}
+  TreeSearch(const Rules& rules, uint64_t heaviest, const StopCheck& stop)
+      : rules_(rules), heaviest_(heaviest), stop_(stop) {}
 
   uint64_t work() const { return work_; }
   bool stopped() const { return stopped_; }
@@ -109,8 +114,8 @@ class TreeSearch {
               Tree& best) {
     const Interval interval = intervals.back();
     intervals.pop_back();
-    if (interval.Bound() >= best.errors) return;
-    const auto [low, high] = interval.Hopeful(best.errors);
+    if (interval.Bound(heaviest_) >= best.errors) return;
+    const auto [low, high] = interval.Hopeful(best.errors, heaviest_);
     const std::optional<uint32_t> cut =
         high - low < 2 ? std::nullopt : rules_.NearestCut(subset, interval.chain, low, high);
     if (!cut.has_value()) return;
@@ -132,14 +137,14 @@ class TreeSearch {
     }
     Interval first{interval.chain, interval.splits_below, interval.low, middle};
     Interval second{interval.chain, interval.splits_below, middle, interval.high};
-    if (second.Bound() < first.Bound()) std::swap(first, second);
+    if (second.Bound(heaviest_) < first.Bound(heaviest_)) std::swap(first, second);
     intervals.push_back(second);
     intervals.push_back(first);
   }
 
   // The best tree, if it has fewer errors than `cutoff`; or else only a lower bound on its errors,
   // which is no less than `cutoff`.
-  Tree Solve(const Subset& subset, TreeLimits limits, uint32_t cutoff) {
+  Tree Solve(const Subset& subset, TreeLimits limits, uint64_t cutoff) {
     work_ += rules_.StumpWork(subset);
     if (limits.splits == 0) return rules_.Leaf(subset);
     Tree best = rules_.Stump(subset);
@@ -153,7 +158,7 @@ class TreeSearch {
 
  private:
   std::array<Tree, 2> SolveSides(const Subset& subset, uint32_t rule,
-                                 std::array<TreeLimits, 2> limits, uint32_t cutoff) {
+                                 std::array<TreeLimits, 2> limits, uint64_t cutoff) {
     work_ += rules_.StumpWork(subset);
     if (limits[0].splits == 1 && limits[1].splits == 1) return rules_.Stumps(subset, rule);
     const std::array<Subset, 2> sides = rules_.Split(subset, rule);
@@ -161,12 +166,13 @@ class TreeSearch {
     std::array<Tree, 2> trees;
     trees[easy] = Solve(sides[easy], limits[easy], cutoff);
     // A nested chain learns from both sides even where their sum is past the cutoff.
-    const uint32_t left = Rules::kNested ? cutoff : cutoff - std::min(cutoff, trees[easy].errors);
+    const uint64_t left = Rules::kNested ? cutoff : cutoff - std::min(cutoff, trees[easy].errors);
     if (left > 0) trees[1 - easy] = Solve(sides[1 - easy], limits[1 - easy], left);
     return trees;
   }
 
   const Rules& rules_;
+  const uint64_t heaviest_;
   const StopCheck& stop_;
   uint64_t work_ = 0;
   bool stopped_ = false;

@@ -180,6 +180,14 @@ absl::Status CheckChoice(Input& input) {
     return Invalid("medoid ", required.back(), " is required, but the candidates end at ",
                    candidates - 1);
   }
+  std::vector<uint32_t>& start = input.start;
+  std::sort(start.begin(), start.end());
+  if (!start.empty() &&
+      (start.size() != input.k || !AscendsBelow(start, candidates) ||
+       !std::includes(start.begin(), start.end(), required.begin(), required.end()))) {
+    return Invalid("the starting set must be ", input.k,
+                   " different candidates, with those that are required");
+  }
   return absl::OkStatus();
 }
 

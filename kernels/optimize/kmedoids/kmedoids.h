@@ -63,6 +63,9 @@ struct Input {
   // by |x - y| over its range.
   std::vector<uint32_t> categorical{};
   std::vector<double> ranges{};  // of each column; if empty, those of the points and candidates
+
+  // K candidates for Method::kBounded to start from. It never returns a set that costs more.
+  std::vector<uint32_t> start{};
 };
 
 size_t PointsOf(const Input& input);

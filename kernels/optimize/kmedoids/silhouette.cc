@@ -11,6 +11,7 @@
 #include "kernels/optimize/parallel.h"
 #include "kernels/optimize/state_codec.h"
 #include "kernels/status_macros.h"
+#include "kernels/threading.h"
 
 namespace crossjoin::kmedoids {
 namespace {
@@ -213,8 +214,7 @@ class SilhouetteProblem final : public Problem {
     const absl::MutexLock lock(&mutex_);
     if (medoids != medoids_) {
       // A thread that waits in here must not pick up a task that needs this lock.
-      tbb::this_task_arena::isolate(
-          [&] { scorer_ = std::make_shared<Scorer>(input_, ClusterAround(input_, medoids)); });
+      Isolated([&] { scorer_ = std::make_shared<Scorer>(input_, ClusterAround(input_, medoids)); });
       medoids_ = medoids;
     }
     return scorer_;

@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "gtest/gtest.h"
+#include "kernels/generate/families/word_ranks.h"
 #include "tests/kernels/generate/listing.h"
 
 namespace crossjoin {
@@ -170,10 +171,16 @@ TEST_P(Laws, LargeSpacesWalkAsTheyRank) {
     const Space space = Space::Create(spec).value();
     if (space.count() == 0 || !space.Check(space.all()).ok()) continue;
     const BigInt from = trial < 7 ? BigInt(0) : BigInt(big_random.get_z_range(space.count()));
+    const std::unique_ptr<const WordRanks> words = WordRanks::Of(space);
     const oracle::Rows rows = Listing(space, {from, space.count()}, most_k > 20 ? 600 : 12000);
     for (size_t i = 0; i < rows.size(); i += 1 + UpTo(rows.size() / (most_k > 20 ? 3 : 30))) {
       ASSERT_EQ(space.Rank(rows[i]).value(), from + i);
       ASSERT_EQ(space.Unrank(from + i).value(), rows[i]);
+      if (words == nullptr) continue;
+      oracle::Row row(rows[i].size());
+      words->Unrank(from.get_ui() + i, absl::MakeSpan(row));
+      ASSERT_EQ(row, rows[i]);
+      ASSERT_EQ(words->Rank(row), from.get_ui() + i);
     }
     EXPECT_EQ(space.Rank(space.Unrank(space.count() - 1).value()).value(), space.count() - 1);
   }
@@ -192,6 +199,9 @@ TEST_P(Laws, OnlyRowsHaveRanks) {
       row[UpTo(row.size() - 1)] = UpTo(5);
       EXPECT_EQ(space.Rank(row).ok(), std::count(rows.begin(), rows.end(), row) > 0)
           << Describe(spec) << " row " << absl::StrJoin(row, ",");
+      if (const auto words = WordRanks::Of(space)) {
+        EXPECT_EQ(words->Rank(row).has_value(), space.Rank(row).ok());
+      }
     }
   }
 }

@@ -63,8 +63,8 @@ TEST_P(ClassifyKernel, TheFloatFilterNeverLosesTheLightestTope) {
     const size_t rank = 2 + trial % 4;
     const geometry::Configuration configuration(
         AwkwardVectors(random, 1 + random() % (rank < 4 ? 24 : 11), rank));
-    std::vector<uint32_t> weights(configuration.size());
-    for (uint32_t& weight : weights) weight = 1 + random() % 3;
+    std::vector<uint64_t> weights(configuration.size());
+    for (uint64_t& weight : weights) weight = 1 + random() % 3;
     uint64_t expected = 1000;
     const std::vector<Signs> topes = Topes(configuration, NeverStop).value();
     for (const Signs& tope : topes) {

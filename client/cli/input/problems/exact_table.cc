@@ -142,6 +142,14 @@ absl::StatusOr<ExactTable> ExactTable::Parse(InputFile file, const ExactOptions&
     CJ_ASSIGN_OR_RETURN(choice.reserved.emplace_back(),
                         FindLabelColumn(sheet, *options.label_column));
   }
+  const std::vector<size_t> labels = choice.reserved;
+  CJ_ASSIGN_OR_RETURN(const std::optional<size_t> weights,
+                      sheet.FindIfNamed(options.weight_column));
+  if (weights.has_value() && absl::c_linear_search(labels, *weights)) {
+    return Invalid(sheet.Describe(*weights),
+                   " cannot hold both weights and labels; pass --label-column");
+  }
+  if (weights.has_value()) choice.reserved.push_back(*weights);
   CJ_ASSIGN_OR_RETURN(table.columns, ChooseColumns(sheet, choice, notes));
   const bool takes_text = options.label_column.has_value();
   const auto is_text = [&](size_t column) {
@@ -152,11 +160,15 @@ absl::StatusOr<ExactTable> ExactTable::Parse(InputFile file, const ExactOptions&
   };
   std::vector<size_t> numeric = table.columns;
   std::erase_if(numeric, is_text);
+  if (weights.has_value()) numeric.push_back(*weights);
   CJ_ASSIGN_OR_RETURN(table.rows, CompleteRows(sheet, numeric, options.drop_missing, notes));
-  for (const size_t label : choice.reserved) {
+  for (const size_t label : labels) {
     CJ_RETURN_IF_ERROR(KeepLabelled(label, options.drop_missing, table, notes));
     ReadLabels(label, table);
     NoteClasses(table, label, notes);
+  }
+  if (weights.has_value()) {
+    CJ_ASSIGN_OR_RETURN(table.weights, ReadDecimals(sheet, table.rows, *weights, notes));
   }
   table.categories.resize(table.columns.size());
   for (size_t at = 0; at < table.columns.size(); ++at) {

@@ -19,6 +19,7 @@ struct ExactOptions {
   std::optional<std::string> label_column;  // empty for the last column, and none for no labels
   TextUse text = TextUse::kNone;  // beside labels, a column that is named may be text anyway
   std::vector<std::string> categorical;
+  std::string weight_column;
 };
 
 struct ExactTable {
@@ -36,6 +37,7 @@ struct ExactTable {
   std::vector<std::vector<std::string>> categories;
   DecimalMatrix numbers;
 
+  std::vector<std::string> weights;  // of each row, if a column of them was asked for
   std::vector<uint32_t> labels;      // of each row: a position in `classes`
   std::vector<std::string> classes;  // ascending
   bool numeric_classes = false;      // they are plain decimals

@@ -1,12 +1,12 @@
 #include "kernels/optimize/kmedoids/costs/arrange.h"
 
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
+
+#include "kernels/threading.h"
 
 namespace crossjoin::kmedoids {
 namespace {
@@ -47,7 +47,8 @@ void Arrange(const Vectors& vectors, absl::Span<uint32_t> order) {
   const auto left = [&] { Arrange(vectors, order.first(half)); };
   const auto right = [&] { Arrange(vectors, order.subspan(half)); };
   constexpr size_t kWorthAThread = 1 << 13;
-  if (half >= kWorthAThread) return tbb::parallel_invoke(left, right);
+  if (half >= kWorthAThread)
+    return ParallelFor(2, 1, [&](size_t side) { side == 0 ? left() : right(); });
   left();
   right();
 }

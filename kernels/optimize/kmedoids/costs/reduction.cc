@@ -90,6 +90,7 @@ Reduction::Reduction(const Input& input) : cost_step(CostStep(input)), ceiling(C
     selection = Selection::All(input);
     k = input.k;
     required = input.required;
+    start = input.start;
     return;
   }
   const Vectors points = Vectors::RowsOf(input.data);
@@ -128,8 +129,11 @@ Reduction::Reduction(const Input& input) : cost_step(CostStep(input)), ceiling(C
     ArrangeFor(input.metric, CandidateTable(input), candidates_in, selection.candidates);
   }
   for (const uint32_t point : selection.points) selection.weights.push_back(weights[point]);
+  absl::flat_hash_set<uint32_t> started;
+  for (const uint32_t j : input.start) started.insert(same_candidate[j]);
   for (uint32_t id = 0; id < selection.candidates.size(); ++id) {
     if (is_required(selection.candidates[id])) required.push_back(id);
+    if (started.contains(same_candidate[selection.candidates[id]])) start.push_back(id);
   }
   k = std::min<size_t>(input.k, selection.candidates.size());
   duplicates.resize(input.k - k);

@@ -20,6 +20,7 @@ struct Reduction {
   Selection selection;
   uint32_t k = 0;
   std::vector<uint32_t> required;
+  std::vector<uint32_t> start;       // ascending; fewer than k if some were equal
   double cost_step;                  // see Instance
   double ceiling;                    // see CeilingOf
   std::vector<uint32_t> duplicates;  // that make up K when too few candidates are distinct

@@ -1,6 +1,5 @@
 #include "kernels/optimize/kmedoids/exhaustive/level_filter.h"
-
-#include <tbb/parallel_for.h>
+#include "kernels/threading.h"
 
 #include <algorithm>
 #include <cmath>
@@ -146,8 +145,9 @@ LevelFilter::LevelFilter(const Costs& costs, absl::Span<const uint32_t> fixed,
   }
   length_ = RoundUp(std::accumulate(lanes.begin(), lanes.end(), size_t{0}), kLevelBlock);
   levels_.resize(free.size() * length_);
-  tbb::parallel_for(tbb::blocked_range<size_t>(0, free.size(), 64), [&](const auto& range) {
-    for (size_t j = range.begin(); j < range.end() && !stop(); ++j) {
+  constexpr size_t kRun = 64;
+  ParallelFor(free.size(), kRun, [&](size_t first) {
+    for (size_t j = first; j < std::min(first + kRun, free.size()) && !stop(); ++j) {
       Level* const row = &levels_[j * length_];
       std::fill_n(row, length_, 0);
       double rebate = 0;

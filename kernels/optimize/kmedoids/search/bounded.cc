@@ -146,7 +146,10 @@ class Bounded final : public KMedoids {
 
   absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    return ShardRun(instance_, shard, context).Run();
+    if (reduction_.start.empty() || !shard.subtree.state.empty() || shard.incumbent.exists()) {
+      return ShardRun(instance_, shard, context).Run();
+    }
+    return ShardRun(instance_, {shard.subtree, Start(), shard.budget, shard.part}, context).Run();
   }
 
   absl::Status Check(const Incumbent& incumbent) const override {
@@ -165,6 +168,17 @@ class Bounded final : public KMedoids {
   const Input& input() const override { return input_; }
 
  private:
+  // The starting set, made up to K; or none if it leaves a point out of reach.
+  Incumbent Start() const {
+    std::vector<uint32_t> medoids = reduction_.start;
+    for (uint32_t id = 0; medoids.size() < reduction_.k; ++id) {
+      if (PositionIn(reduction_.start, id) == kNobody) medoids.push_back(id);
+    }
+    std::sort(medoids.begin(), medoids.end());
+    Incumbent start{instance_.CostOf(medoids), std::move(medoids)};
+    return Check(start).ok() ? start : Incumbent();
+  }
+
   const Input input_;
   const Settings settings_;
   const Reduction reduction_;
