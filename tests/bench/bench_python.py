@@ -194,8 +194,8 @@ def objectives():
             assert found == most
             rates.append(len(space) / taken / 1e6)
         base = len(space) / seconds / 1e6
-        block = next(space[len(space) // 2 :][:36_000].blocks()).repeat(8, axis=0)
-        alone = len(block) / timed(lambda f=of_block, block=block: f(links, block), 200)[0] / 1e6
+        cached = next(space[len(space) // 2 :][:36_000].blocks()).repeat(8, axis=0)
+        alone = len(cached) / timed(lambda f=of_block, rows=cached: f(links, rows), 200)[0] / 1e6
         row(name, base, alone, rates[0], f"{rates[0] / base:.0%}", rates[1], rates[1] / rates[0])
 
 

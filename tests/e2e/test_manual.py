@@ -33,7 +33,7 @@ def test_commands(line, output):
 
 
 def test_python_examples():
-    assert python("-c", "\n".join(blocks("python"))).wait() == 0
+    assert python("-c", "\n".join(blocks("python")), cwd=ROOT).wait() == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
