@@ -4,61 +4,48 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/optimize/knapsack/frontier.h"
+#include "kernels/optimize/knapsack/strategies.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::knapsack {
 namespace {
 
-// A frontier past this size splits into subtrees, which bounds the memory of a shard.
-constexpr size_t kMostStates = 1 << 18;
-constexpr size_t kMostTrail = 1 << 22;
 constexpr uint64_t kShardBytes = 128 << 20;
-constexpr uint64_t kStateWork = 40;
+constexpr uint64_t kBorrowedBytes = 640 << 20;  // for the last attempt on the root
+constexpr uint32_t kAttempts = 4;
+constexpr size_t kSplitStates = 1 << 18;
 
+// A subtree is a frontier over the plan's first flips. Its shard attempts to prove all of it, with
+// eight times the work of the attempt before. After the last, the frontier grows and is cut in
+// parts.
+template <typename Int>
 class Solver final : public Knapsack {
  public:
-  Solver(Instance instance, int value_places, int weight_places)
+  Solver(Instance instance, std::optional<Plan> plan, Wide unit, int value_places,
+         int weight_places, MemoryLease& memory)
       : instance_(std::move(instance)),
-        plan_(Plan::For(instance_)),
+        unit_(unit),
         value_places_(value_places),
-        weight_places_(weight_places) {}
+        weight_places_(weight_places),
+        memory_(memory) {
+    if (plan.has_value()) prepared_.emplace(instance_, *std::move(plan));
+  }
 
   absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
     ShardResult result{.best = shard.incumbent};
-    if (!plan_.has_value()) return result;
-    const bool by_count = instance_.limits_count();
-    CJ_ASSIGN_OR_RETURN(Frontier frontier, Frontier::Unpack(*plan_, shard.subtree.state, by_count));
-    std::optional<uint32_t> best_trail;
-    Wide best = result.best.exists() ? TotalsOf(result.best).value : -kBeyondSums;
-    if (plan_->base_totals().value > best) {
-      best = plan_->base_totals().value;
-      best_trail = 0;
-    }
-    // Values are whole units, so a bound must reach the next one.
-    const auto next_unit = [&] {
-      return std::nextafter(static_cast<long double>(best + 1), -HUGE_VALL);
-    };
-    long double needed = next_unit();
-    const auto keep = [&](const Frontier::State& state) {
-      if (state.totals.value > best && instance_.Allows(state.totals)) {
-        best = state.totals.value;
-        best_trail = state.trail;
-        needed = next_unit();
+    if (!prepared_.has_value()) return result;
+    CJ_ASSIGN_OR_RETURN(Node node, Unpack(shard.subtree.state));
+    Record<Int> record = RecordOf(shard.incumbent);
+    if (node.attempts < kAttempts) {
+      if (const std::optional<Real> bound = Attempt(node, shard.budget, record, context.stop)) {
+        node.attempts += context.stop() ? 0 : 1;
+        result.open = {Pack(node, *bound, shard)};
       }
-      return plan_->Bound(state.totals, frontier.step()) >= needed;
-    };
-    const auto is_open = [&] {
-      return !frontier.states().empty() && frontier.step() < plan_->flips().size();
-    };
-    for (uint64_t work = 0; is_open() && work < shard.budget && !context.stop();) {
-      work += kStateWork * frontier.states().size();
-      frontier.Advance(by_count, keep);
-      if (frontier.states().size() > kMostStates || frontier.trail_size() > kMostTrail) break;
+    } else {
+      result.open = Split(std::move(node), shard, record, context.stop);
     }
-    if (best_trail.has_value()) result.best = {CostOf(best), frontier.Items(*best_trail)};
-    if (is_open()) result.open = Split(frontier);
+    if (record.flips.has_value()) result.best = IncumbentOf(*record.flips);
     return result;
   }
 
@@ -89,6 +76,117 @@ class Solver final : public Knapsack {
   }
 
  private:
+  using Real = RealFor<Int>;
+
+  struct Node {
+    uint32_t decided;
+    Frontier<Int> frontier;
+    uint32_t attempts;
+  };
+
+  // Returns a bound on the subtree, unless it is proved.
+  std::optional<Real> Attempt(const Node& node, uint64_t budget, Record<Int>& record,
+                              const StopCheck& stop) const {
+    const uint64_t most_work =
+        std::min<uint64_t>((budget << 3 * node.attempts) / 8, uint64_t{1} << 31);
+    const uint64_t borrowed =
+        node.decided == 0 && node.attempts > 1 ? memory_.Borrow(kBorrowedBytes) : 0;
+    std::optional<ByLoss<Int>> core(std::in_place, *prepared_, node.frontier, node.decided);
+    std::optional<FromBothEnds<Int>> ends;
+    Real bound = core->Bound();
+    const auto drop_core = [&] {
+      bound = std::min(bound, core->Bound());
+      core.reset();
+    };
+    // An easy subtree is over before the second strategy would be ready.
+    while (!core->done() && core->work() < std::min<uint64_t>(most_work, 8 * prepared_->flips()) &&
+           core->bytes() < kShardBytes / 2 && !stop()) {
+      core->Step(record, stop);
+    }
+    bool proved = core->done();
+    if (!proved) ends.emplace(*prepared_, node.frontier, node.decided, record);
+    for (uint64_t work = 0; !proved && (core || ends) && work < most_work && !stop();) {
+      if ((core ? core->bytes() : 0) + (ends ? ends->bytes() : 0) >
+          kShardBytes * 3 / 4 + borrowed) {
+        core && (!ends || 2 * core->bytes() > ends->bytes()) ? drop_core() : ends.reset();
+        continue;
+      }
+      const auto step = [&](auto& strategy) {
+        work -= strategy.work();
+        strategy.Step(record, stop);
+        work += strategy.work();
+        proved = strategy.done();
+      };
+      core && (!ends || core->work() <= ends->work()) ? step(*core) : step(*ends);
+    }
+    if (core.has_value()) drop_core();
+    ends.reset();
+    memory_.Release(borrowed);
+    return proved ? std::nullopt : std::optional(bound);
+  }
+
+  std::vector<Subtree> Split(Node node, const Shard& shard, Record<Int>& record,
+                             const StopCheck& stop) const {
+    ByLoss<Int> core(*prepared_, std::move(node.frontier), node.decided);
+    if (core.done()) return {};
+    const auto is_small = [&] {
+      return core.core().size() <= kSplitStates && core.bytes() < kShardBytes / 2;
+    };
+    do {
+      core.Advance(record);
+    } while (!core.done() && is_small() && core.work() < shard.budget && !stop());
+    std::vector<Subtree> subtrees;
+    const size_t parts = core.done() ? 0 : std::min<size_t>(8, core.core().size());
+    for (size_t index = 0; index < parts; ++index) {
+      const Node part{core.decided(), core.core().Part(index, parts), kAttempts - 1};
+      subtrees.push_back(Pack(part, part.frontier.Bound(prepared_->from[part.decided]), shard));
+    }
+    return subtrees;
+  }
+
+  Subtree Pack(const Node& node, Real bound, const Shard& parent) const {
+    StateWriter writer;
+    node.frontier.Pack(writer.Put(node.decided));
+    const auto gain = static_cast<Wide>(std::floor(std::clamp<long double>(bound, -1e36L, 1e36L)));
+    const Wide whole_units = gain - (gain % unit_ + unit_) % unit_;
+    return {
+        std::max(parent.subtree.bound, CostOf(prepared_->plan.base_totals().value + whole_units)),
+        writer.Put(node.attempts).Finish()};
+  }
+
+  absl::StatusOr<Node> Unpack(const std::string& state) const {
+    Node node{0, Frontier<Int>(prepared_->plan), 0};
+    if (state.empty()) return node;
+    StateReader reader(state);
+    reader.Get(node.decided);
+    CJ_ASSIGN_OR_RETURN(node.frontier, Frontier<Int>::Unpack(prepared_->plan, node.decided,
+                                                             instance_.limits_count(), reader));
+    if (!reader.complete()) reader.Get(node.attempts);  // checkpoints of version 1 end before it
+    if (!reader.complete() || node.attempts > kAttempts) return ForeignShard();
+    return node;
+  }
+
+  Record<Int> RecordOf(const Incumbent& best) const {
+    Record<Int> record = Record<Int>::OfBase(instance_, prepared_->plan, unit_);
+    const Wide gain = TotalsOf(best).value - prepared_->plan.base_totals().value;
+    if (best.exists() && gain >= 0) {
+      record.value = static_cast<Int>(gain);
+      record.flips.reset();
+    }
+    return record;
+  }
+
+  Incumbent IncumbentOf(const std::vector<uint32_t>& flips) const {
+    std::vector<bool> chosen = prepared_->plan.base();
+    for (const uint32_t flip : flips) chosen[prepared_->plan.flips()[flip].item].flip();
+    Incumbent incumbent;
+    for (uint32_t item = 0; item < chosen.size(); ++item) {
+      if (chosen[item]) incumbent.choice.push_back(item);
+    }
+    incumbent.cost = CostOf(TotalsOf(incumbent).value);
+    return incumbent;
+  }
+
   Totals TotalsOf(const Incumbent& incumbent) const {
     Totals totals;
     for (const uint32_t item : incumbent.choice) totals = totals + instance_.items[item];
@@ -97,28 +195,22 @@ class Solver final : public Knapsack {
 
   double CostOf(Wide value) const { return Decimal{FromWide(-value), -value_places_}.ToDouble(); }
 
-  std::vector<Subtree> Split(const Frontier& frontier) const {
-    const std::vector<Frontier::State>& states = frontier.states();
-    const size_t parts = states.size() > kMostStates ? 8 : 1;
-    std::vector<Subtree> subtrees;
-    for (size_t part = 0; part < parts; ++part) {
-      const size_t first = states.size() * part / parts;
-      const size_t end = states.size() * (part + 1) / parts;
-      long double most = -1e36L;
-      for (size_t i = first; i < end; ++i) {
-        most = std::max(most, plan_->Bound(states[i].totals, frontier.step()));
-      }
-      subtrees.push_back({CostOf(static_cast<Wide>(std::floor(std::min(most, 1e36L)))),
-                          frontier.Pack(first, end)});
-    }
-    return subtrees;
-  }
-
   const Instance instance_;
-  const std::optional<Plan> plan_;  // none if nothing is feasible
+  std::optional<Prepared<Int>> prepared_;  // none if nothing is feasible
+  const Wide unit_;                        // divides every value
   const int value_places_;
   const int weight_places_;
+  MemoryLease& memory_;
 };
+
+// Whether doubles can bound its sums to well within a unit.
+bool IsNarrow(const Instance& instance, const Plan& plan) {
+  return std::all_of(instance.items.begin(), instance.items.end(), [&](const Totals& item) {
+    const auto weight = std::abs(static_cast<long double>(item.weight));
+    return std::max({weight, weight * plan.price(),
+                     std::abs(static_cast<long double>(item.value))}) < kNarrowItem;
+  });
+}
 
 }  // namespace
 
@@ -129,9 +221,9 @@ absl::StatusOr<std::unique_ptr<Knapsack>> Knapsack::Create(const Input& input,
     return Invalid("there are ", count, " values but ", input.weights.size(), " weights");
   }
   if (count > kMaxItems) return Invalid("a knapsack takes at most ", kMaxItems, " items");
-  const uint64_t shard_bytes = count < 20 ? uint64_t{200} << count : kShardBytes;
+  const uint64_t shard_bytes = count < 18 ? uint64_t{512} << count : kShardBytes;
   CJ_RETURN_IF_ERROR(
-      resources.memory.Require("the knapsack", 600 * count + resources.threads * shard_bytes));
+      resources.memory.Require("the knapsack", 1000 * count + resources.threads * shard_bytes));
   const absl::StatusOr<Decimal> capacity = Decimal::Parse(input.capacity);
   if (!capacity.ok()) return Invalid("the capacity: ", capacity.status().message());
   CJ_ASSIGN_OR_RETURN(const ScaledDecimals scaled_values, ScaledDecimals::Parse(input.values));
@@ -143,17 +235,25 @@ absl::StatusOr<std::unique_ptr<Knapsack>> Knapsack::Create(const Input& input,
   Instance instance{.min_items = input.min_items,
                     .max_items = std::min<int64_t>(input.max_items.value_or(count), count)};
   BigInt divisor;
+  BigInt value_divisor;
   Wide heaviest_subset = 0;
   for (size_t item = 0; item < count; ++item) {
     instance.items.push_back({weights[item], values[item], 1});
     divisor = gcd(divisor, scaled_weights.units[item]);
+    value_divisor = gcd(value_divisor, scaled_values.units[item]);
     heaviest_subset += std::max<Wide>(0, weights[item]);
   }
   // Capacity that no subset can use would only weaken the bound.
   BigInt usable = capacity->Floor(scaled_weights.places);
   if (divisor > 0) usable -= (usable % divisor + divisor) % divisor;
   instance.capacity = std::min(ToWide(usable), heaviest_subset);
-  return std::make_unique<Solver>(std::move(instance), scaled_values.places, scaled_weights.places);
+  std::optional<Plan> plan = Plan::For(instance);
+  const auto make = [&]<typename Int>(Int /*zero*/) -> std::unique_ptr<Knapsack> {
+    return std::make_unique<Solver<Int>>(
+        std::move(instance), std::move(plan), std::max<Wide>(1, ToWide(value_divisor)),
+        scaled_values.places, scaled_weights.places, resources.memory);
+  };
+  return plan.has_value() && IsNarrow(instance, *plan) ? make(int64_t{}) : make(Wide{});
 }
 
 }  // namespace crossjoin::knapsack

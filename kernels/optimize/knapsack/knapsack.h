@@ -2,7 +2,8 @@
 //
 // The generator of subsets is fused with the capacity filter, with thinning (of two partial
 // subsets, one that is no heavier and worth no less makes the other pointless) and with a bound.
-// No table has the size of the capacity.
+// Frontiers of such subsets meet in the middle; see strategies.h. No table has the size of the
+// capacity.
 #pragma once
 
 #include <cstdint>

@@ -13,7 +13,6 @@ namespace {
 
 using Real = long double;
 
-constexpr Real kEndless = 1e300L;
 constexpr Real kRounding = 16 * std::numeric_limits<Real>::epsilon();
 
 struct CountRange {
@@ -110,7 +109,6 @@ std::optional<Plan> Plan::For(const Instance& instance) {
                                     [&](const Totals& each) { return instance.Allows(each); });
   if (fullest == lightest.rend()) return std::nullopt;
   Plan plan;
-  plan.capacity_ = instance.capacity;
   plan.base_.resize(instance.items.size());
   plan.base_totals_ = *fullest;
   for (int64_t i = 0; i < fullest->count; ++i) plan.base_[by_weight[i]] = true;
@@ -143,7 +141,6 @@ std::optional<Plan> Plan::For(const Instance& instance) {
 
 void Plan::Order(const Instance& instance) {
   struct Ranked {
-    Real loss;  // never more than the truth
     bool sure;
     Flip flip;
   };
@@ -156,50 +153,51 @@ void Plan::Order(const Instance& instance) {
     const Real charge = price_ * static_cast<Real>(change.weight);
     const Real size = std::abs(value) + std::abs(charge) + std::abs(fee_);
     const Real loss = charge + fee_ * static_cast<Real>(change.count) - value - kRounding * size;
-    if (ranked.emplace_back(Ranked{loss, loss > 1e-12L * size, {item, change}}).sure) continue;
+    if (ranked.emplace_back(Ranked{loss > 1e-12L * size, {item, change, loss}}).sure) continue;
     doubtful_weights.push_back(instance.items[item].weight);
     doubtful_in_base += base_[item] ? 1 : 0;
   }
   // Among items of no loss, small trades fill the last of the capacity soonest. So start at the
   // weight where those in the base and those outside it meet.
+  doubtful_ = doubtful_weights.size();
   std::sort(doubtful_weights.begin(), doubtful_weights.end());
   doubtful_weights.push_back(0);
   const Wide meeting = doubtful_weights[doubtful_in_base > 0 ? doubtful_in_base - 1 : 0];
   const auto key = [&](const Ranked& each) {
     return std::pair(
         each.sure,
-        each.sure ? each.loss
+        each.sure ? each.flip.loss
                   : std::abs(static_cast<Real>(instance.items[each.flip.item].weight - meeting)));
   };
   std::stable_sort(ranked.begin(), ranked.end(),
                    [&](const Ranked& a, const Ranked& b) { return key(a) < key(b); });
   for (const Ranked& each : ranked) flips_.push_back(each.flip);
-  outlooks_.resize(ranked.size() + 1, {0, kEndless, kEndless, price_});
-  for (size_t step = ranked.size(); step-- > 0;) {
-    Outlook& outlook = outlooks_[step] = outlooks_[step + 1];
-    const Real loss = std::max<Real>(0, ranked[step].loss);
-    outlook.gains = (outlook.gains + loss - ranked[step].loss) * (1 + kRounding);
-    outlook.least_loss = std::min(outlook.least_loss, loss);
-    const auto weight = static_cast<Real>(flips_[step].change.weight);
-    Real& slope = weight < 0 ? outlook.loss_to_shed : outlook.loss_to_fill;
-    if (weight != 0) slope = std::min(slope, loss / std::abs(weight));
-  }
 }
 
-long double Plan::Bound(const Totals& subset, size_t step) const {
-  const Outlook& outlook = outlooks_[step];
-  const auto real = [](Wide wide) {  // the 64-bit conversion is many times faster
-    return wide == static_cast<int64_t>(wide) ? static_cast<Real>(static_cast<int64_t>(wide))
-                                              : static_cast<Real>(wide);
+std::vector<uint32_t> Plan::Trades() const {
+  constexpr size_t kMost = 64;
+  const auto weight_of = [&](uint32_t flip) {
+    return flips_[flip].change.weight * flips_[flip].change.count;
   };
-  const Real spare = real(capacity_ - subset.weight);
-  const Real value = real(subset.value);
-  const Real fees = fee_ * static_cast<Real>(paid_count_ - subset.count);
-  const Real loss = std::max(
-      outlook.least_loss, spare < 0 ? -spare * outlook.loss_to_shed : spare * outlook.loss_to_fill);
-  const Real size =
-      std::abs(value) + std::abs(price_ * spare) + std::abs(fees) + outlook.gains + loss;
-  return value + price_ * spare + fees + outlook.gains - loss + kRounding * size;
+  const auto side_of = [&](uint32_t flip) { return flips_[flip].change.count > 0 ? 1 : 0; };
+  std::vector<Wide> weights[2];
+  for (uint32_t flip = 0; flip < doubtful_; ++flip)
+    weights[side_of(flip)].push_back(weight_of(flip));
+  if (weights[0].empty() || weights[1].empty()) return {};
+  for (std::vector<Wide>& side : weights) std::sort(side.begin(), side.end());
+  std::vector<std::pair<Wide, uint32_t>> ranked;
+  for (uint32_t flip = 0; flip < doubtful_; ++flip) {
+    const std::vector<Wide>& others = weights[1 - side_of(flip)];
+    const auto above = std::lower_bound(others.begin(), others.end(), weight_of(flip));
+    ranked.emplace_back(
+        std::min(above == others.end() ? kBeyondSums : *above - weight_of(flip),
+                 above == others.begin() ? kBeyondSums : weight_of(flip) - above[-1]),
+        flip);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  std::vector<uint32_t> trades(std::min(kMost, ranked.size()));
+  for (size_t at = 0; at < trades.size(); ++at) trades[at] = ranked[at].second;
+  return trades;
 }
 
 }  // namespace crossjoin::knapsack

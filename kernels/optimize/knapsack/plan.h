@@ -43,6 +43,7 @@ class Plan {
   struct Flip {
     uint32_t item;
     Totals change;
+    long double loss;  // never more than the truth
   };
 
   // None if no subset is feasible.
@@ -53,29 +54,26 @@ class Plan {
   const Totals& base_totals() const { return base_totals_; }
   const std::vector<Flip>& flips() const { return flips_; }
 
-  // No feasible subset that beats the base, and differs from `subset` by one or more of the flips
-  // from `step` on, is worth more than this.
-  long double Bound(const Totals& subset, size_t step) const;
+  // A few flips of no loss: those nearest in weight to such a flip the other way. Together they
+  // make small changes of weight.
+  std::vector<uint32_t> Trades() const;
+
+  long double price() const { return price_; }
+  long double fee() const { return fee_; }
+  int64_t paid_count() const {
+    return paid_count_;
+  }  // the limit on the count that the fee enforces
 
  private:
-  // Of the flips from some step on.
-  struct Outlook {
-    long double gains = 0;  // of those that lose nothing, rounding included
-    long double least_loss;
-    long double loss_to_shed;  // for each unit of weight
-    long double loss_to_fill;
-  };
-
   void Order(const Instance& instance);
 
   std::vector<bool> base_;
   Totals base_totals_;
   std::vector<Flip> flips_;
-  std::vector<Outlook> outlooks_;
-  Wide capacity_ = 0;
+  size_t doubtful_ = 0;  // the first flips, which lose nothing
   long double price_ = 0;
   long double fee_ = 0;
-  int64_t paid_count_ = 0;  // the limit on the count that the fee enforces
+  int64_t paid_count_ = 0;
 };
 
 }  // namespace crossjoin::knapsack

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "gtest/gtest.h"
+#include "kernels/optimize/knapsack/strategies.h"
 #include "kernels/optimize/search.h"
 
 namespace crossjoin::knapsack {
@@ -31,7 +32,7 @@ TEST(Knapsack, EqualsGenerateThenFilter) {
     const int64_t capacity = static_cast<int64_t>(random() % (3 * range)) - shift;
     input.capacity = absl::StrCat(capacity, ".5e-2");
     if (random() % 2 == 0) input.max_items = random() % 8;
-    if (random() % 2 == 0) input.min_items = input.max_items.value_or(0);
+    if (random() % 2 == 0) input.min_items = random() % (input.max_items.value_or(count) + 2);
 
     std::optional<int64_t> best;
     for (uint32_t subset = 0; subset < 1U << count; ++subset) {
@@ -52,15 +53,60 @@ TEST(Knapsack, EqualsGenerateThenFilter) {
     MemoryLease memory(budget);
     const auto problem = Knapsack::Create(input, {memory}).value();
     Search search(*problem);
-    while (!search.done()) {  // with the least budget, so that every step is packed and unpacked
+    while (!search.done()) {  // a tiny budget makes attempts fail, and frontiers split
       Shard shard = *search.Next();
-      if (trial % 2 == 0) shard.budget = 1;
+      if (trial % 2 == 0) shard.budget = 1 + trial % 7 * 10;
       search.Merge(problem->Run(shard, {}).value());
     }
     ASSERT_EQ(search.best().exists(), best.has_value()) << trial;
     if (!best.has_value()) continue;
     ASSERT_TRUE(problem->Check(search.best()).ok()) << trial;
     ASSERT_EQ(problem->Describe(search.best()).value.Floor(1), *best) << trial;
+  }
+}
+
+// Each alone, on instances past the reach of listing, against the table of the best value by
+// weight.
+TEST(Knapsack, EachStrategyEqualsBellmansTable) {
+  std::mt19937 random(2);
+  for (int trial = 0; trial < 150; ++trial) {
+    const int count = 20 + static_cast<int>(random() % 40);
+    Instance instance{.capacity = 200 + random() % 1500, .max_items = count};
+    if (trial % 3 == 0) instance.max_items = 3 + random() % 9;
+    if (trial % 6 == 0) instance.min_items = random() % 4;
+    for (int item = 0; item < count; ++item) {
+      const int size = trial % 2 == 0 ? 400 >> random() % 5 : static_cast<int>(random() % 200);
+      instance.items.push_back({size + 1 + random() % 9, size + random() % 9, 1});
+    }
+    const auto capacity = static_cast<int>(instance.capacity);
+    std::vector<std::vector<int>> best(count + 1, std::vector<int>(capacity + 1, -1'000'000));
+    best[0].assign(capacity + 1, 0);
+    for (const Totals& item : instance.items) {
+      for (int64_t items = instance.max_items; items > 0; --items) {
+        for (auto room = static_cast<int>(item.weight); room <= capacity; ++room) {
+          best[items][room] = std::max(best[items][room], best[items - 1][room - item.weight] +
+                                                              static_cast<int>(item.value));
+        }
+      }
+    }
+    int expected = -1;
+    for (int64_t items = instance.min_items; items <= instance.max_items; ++items)
+      expected = std::max(expected, best[items][capacity]);
+
+    const Prepared<int64_t> prepared(instance, Plan::For(instance).value());
+    const Totals& base = prepared.plan.base_totals();
+    const Record<int64_t> start = Record<int64_t>::OfBase(instance, prepared.plan, 1);
+    const auto finish = [&](auto strategy) {
+      Record<int64_t> record = start;
+      while (!strategy.done()) strategy.Step(record, NeverStop);
+      Totals totals = base;
+      for (const uint32_t flip : record.flips.value())
+        totals = totals + prepared.plan.flips()[flip].change;
+      return instance.Allows(totals) ? static_cast<int>(totals.value) : -2;
+    };
+    const Frontier<int64_t> root(prepared.plan);
+    ASSERT_EQ(finish(ByLoss(prepared, root, 0)), expected) << trial;
+    ASSERT_EQ(finish(FromBothEnds(prepared, root, 0, start)), expected) << trial;
   }
 }
 

@@ -9,7 +9,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
-#include "client/cli/input/bytes/huge_pages.h"
+#include "kernels/huge_pages.h"
 
 namespace crossjoin::cli {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/types/span.h"
-#include "client/cli/input/bytes/huge_pages.h"
 #include "client/cli/input/bytes/text.h"
+#include "kernels/huge_pages.h"
 
 namespace crossjoin::cli {
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace crossjoin::cli {
+namespace crossjoin {
 
 // Reserves room in a vector or a string, and asks for huge pages if it is large.
 template <typename Container>
@@ -21,4 +21,4 @@ void ReserveHuge(Container& container, size_t count) {
   }
 }
 
-}  // namespace crossjoin::cli
+}  // namespace crossjoin
