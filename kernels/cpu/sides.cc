@@ -1,6 +1,11 @@
 #include "kernels/cpu/sides.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <utility>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/sides.cc"
@@ -46,8 +51,8 @@ void SureSidesOnTarget(const double* coordinates, size_t stride, size_t count,
   }
 }
 
-size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, size_t count, float limit,
-                            uint32_t* survivors) {
+size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
+                            absl::Span<uint32_t> planes) {
   // Moving three unit vectors by 2^-22 in each coordinate moves their determinant by at most
   // 3 sqrt(3) 2^-22, and its rounding adds less than 2^-21.
   constexpr float kSure = 0x1p-19F;
@@ -57,10 +62,14 @@ size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, size_t count, float 
   const auto py = hn::Set(d, rays.y[pivot]);
   const auto pz = hn::Set(d, rays.z[pivot]);
   size_t found = 0;
+  const size_t count = planes.size();
   for (size_t k = 0; k < count; k += hn::Lanes(d)) {
-    const auto x = hn::LoadU(d, rays.x + k);
-    const auto y = hn::LoadU(d, rays.y + k);
-    const auto z = hn::LoadU(d, rays.z + k);
+    HWY_ALIGN int32_t indices[kRayPadding] = {};
+    std::copy_n(&planes[k], std::min(hn::Lanes(d), count - k), indices);
+    const auto chosen = hn::Load(hn::RebindToSigned<decltype(d)>(), indices);
+    const auto x = hn::GatherIndex(d, rays.x, chosen);
+    const auto y = hn::GatherIndex(d, rays.y, chosen);
+    const auto z = hn::GatherIndex(d, rays.z, chosen);
     const auto nx = hn::NegMulAdd(pz, y, hn::Mul(py, z));
     const auto ny = hn::NegMulAdd(px, z, hn::Mul(pz, x));
     const auto nz = hn::NegMulAdd(py, x, hn::Mul(px, y));
@@ -82,8 +91,78 @@ size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, size_t count, float 
     uint8_t bits[8];
     hn::StoreMaskBits(d, alive, bits);
     for (size_t lane = 0; lane < hn::Lanes(d); ++lane) {
-      if ((bits[lane / 8] >> lane % 8 & 1) != 0) survivors[found++] = k + lane;
+      if ((bits[lane / 8] >> lane % 8 & 1) != 0) planes[found++] = indices[lane];
     }
+  }
+  return found;
+}
+
+// Two unit vectors at right angles to a unit vector and to each other, as Duff and others give
+// them.
+std::array<std::array<float, 3>, 2> AxesAround(double x, double y, double z) {
+  const double sign = std::copysign(1.0, z);
+  const double a = -1 / (sign + z);
+  const auto narrow = [](double u, double v, double w) {
+    return std::array{static_cast<float>(u), static_cast<float>(v), static_cast<float>(w)};
+  };
+  return {narrow(1 + sign * x * x * a, sign * x * y * a, -sign * x),
+          narrow(x * y * a, sign + y * y * a, -y)};
+}
+
+size_t SweepPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
+                           absl::Span<uint32_t> planes) {
+  if (rays.x[pivot] == 0 && rays.y[pivot] == 0 && rays.z[pivot] == 0) return planes.size();
+  constexpr size_t kMostBuckets = 2048;
+  const auto buckets =
+      static_cast<uint32_t>(std::clamp<size_t>(std::bit_floor(rays.size / 2), 64, kMostBuckets));
+  const uint32_t half = buckets / 2;
+  const auto [u, v] = AxesAround(rays.x[pivot], rays.y[pivot], rays.z[pivot]);
+
+  // A ray is seen at (a, b), each within 2^-19, and a / (|a| + |b|) serves as its angle. That is
+  // within a quarter of a bucket, unless the ray is near the pivot; then it goes into a bucket
+  // apart.
+  const hn::CappedTag<float, kRayPadding> d;
+  const hn::RebindToSigned<decltype(d)> whole;
+  const auto quarter = hn::Set(d, static_cast<float>(buckets) / 4);
+  const auto near = hn::Set(d, static_cast<float>(buckets) * 0x1p-18F);
+  thread_local std::vector<int32_t> scratch;
+  scratch.resize(rays.size + kRayPadding);
+  int32_t* const places = scratch.data();
+  for (size_t i = 0; i < rays.size; i += hn::Lanes(d)) {
+    const auto along = [&](const std::array<float, 3>& axis) HWY_ATTR {
+      return hn::MulAdd(hn::LoadU(d, rays.x + i), hn::Set(d, axis[0]),
+                        hn::MulAdd(hn::LoadU(d, rays.y + i), hn::Set(d, axis[1]),
+                                   hn::Mul(hn::LoadU(d, rays.z + i), hn::Set(d, axis[2]))));
+    };
+    const auto a = along(u);
+    const auto b = along(v);
+    const auto size = hn::Add(hn::Abs(a), hn::Abs(b));
+    const auto upper = hn::NegMulAdd(hn::Div(a, hn::Max(size, near)), quarter, quarter);
+    const auto angle = hn::IfThenElse(
+        hn::Lt(b, hn::Zero(d)), hn::Sub(hn::Set(d, static_cast<float>(buckets)), upper), upper);
+    const auto place =
+        hn::And(hn::ConvertTo(whole, angle), hn::Set(whole, static_cast<int32_t>(buckets - 1)));
+    hn::StoreU(hn::IfThenElse(hn::RebindMask(whole, hn::Lt(size, near)),
+                              hn::Set(whole, static_cast<int32_t>(buckets)), place),
+               whole, places + i);
+  }
+  int32_t weights[kMostBuckets + 1];
+  std::fill_n(weights, buckets + 1, 0);
+  for (size_t i = 0; i < rays.size; ++i)
+    weights[places[i]] += static_cast<int32_t>(rays.weights[i]);
+
+  // Sure to be on one side of a plane are the buckets of a half turn, but for one at each end.
+  int32_t before[2 * kMostBuckets + 1];
+  before[0] = 0;
+  for (uint32_t at = 0; at < buckets; ++at) before[at + 1] = before[at] + weights[at];
+  for (uint32_t at = 1; at <= half; ++at) before[buckets + at] = before[buckets] + before[at];
+  size_t found = 0;
+  for (const uint32_t plane : planes) {
+    const uint32_t at = places[plane] & (half - 1);
+    const int32_t least = std::min(before[at + half - 1] - before[at + 2],
+                                   before[at + buckets - 1] - before[at + half + 2]);
+    planes[found] = plane;
+    found += static_cast<float>(least) < limit || std::cmp_equal(places[plane], buckets) ? 1 : 0;
   }
   return found;
 }
@@ -112,6 +191,7 @@ namespace crossjoin {
 
 HWY_EXPORT(SureSidesOnTarget);
 HWY_EXPORT(FilterPlanesOnTarget);
+HWY_EXPORT(SweepPlanesOnTarget);
 HWY_EXPORT(CountPairedBitsOnTarget);
 
 void SureSides(const double* coordinates, size_t stride, size_t count,
@@ -119,9 +199,12 @@ void SureSides(const double* coordinates, size_t stride, size_t count,
   HWY_DYNAMIC_DISPATCH(SureSidesOnTarget)(coordinates, stride, count, normal, margin, below, above);
 }
 
-size_t FilterPlanes(const Rays& rays, size_t pivot, size_t count, float limit,
-                    uint32_t* survivors) {
-  return HWY_DYNAMIC_DISPATCH(FilterPlanesOnTarget)(rays, pivot, count, limit, survivors);
+size_t FilterPlanes(const Rays& rays, size_t pivot, float limit, absl::Span<uint32_t> planes) {
+  return HWY_DYNAMIC_DISPATCH(FilterPlanesOnTarget)(rays, pivot, limit, planes);
+}
+
+size_t SweepPlanes(const Rays& rays, size_t pivot, float limit, absl::Span<uint32_t> planes) {
+  return HWY_DYNAMIC_DISPATCH(SweepPlanesOnTarget)(rays, pivot, limit, planes);
 }
 
 void CountPairedBits(const uint64_t* left, size_t words, const uint64_t* right, size_t stride,

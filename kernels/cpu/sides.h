@@ -30,10 +30,14 @@ struct Rays {
 
 inline constexpr size_t kRayPadding = 16;
 
-// For each ray k < `count`, the plane through it and ray `pivot` has on each side at least some
-// weight, counting only the rays that rounding cannot have misplaced. Writes to `survivors` each k
-// for which that is below `limit` on either side, and returns how many there are.
-size_t FilterPlanes(const Rays& rays, size_t pivot, size_t count, float limit, uint32_t* survivors);
+// For each ray k of `planes`, the plane through it and ray `pivot` has on each side at least some
+// weight, counting only the rays that rounding cannot have misplaced. Keeps at the front each k for
+// which that is below `limit` on either side, and returns how many there are.
+size_t FilterPlanes(const Rays& rays, size_t pivot, float limit, absl::Span<uint32_t> planes);
+
+// The same for all the planes in one pass, which keeps a few more. It sweeps around the pivot: the
+// weight goes into buckets by angle, and each side of a plane is then a difference of prefix sums.
+size_t SweepPlanes(const Rays& rays, size_t pivot, float limit, absl::Span<uint32_t> planes);
 
 // counts[j] = the number of bits in (left & right[j]), or in (left | right[j]) with `unite`.
 //

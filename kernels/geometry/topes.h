@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "kernels/geometry/configuration.h"
+#include "kernels/geometry/restriction.h"
 
 namespace crossjoin::geometry {
 
@@ -17,8 +18,9 @@ std::vector<Signs> AllSigns(size_t count);
 // Both return their topes in ascending order.
 absl::StatusOr<std::vector<Signs>> Topes(const Configuration& configuration, const StopCheck& stop);
 
-// Those whose every edge rises, that is, has a positive first nonzero coordinate.
-absl::StatusOr<std::vector<Signs>> RisingTopes(const Configuration& configuration,
-                                               const StopCheck& stop);
+// Those whose every edge rises, that is, has a positive first nonzero coordinate. The vectors span
+// their space, in a type from WithNarrowest.
+template <typename Int>
+absl::StatusOr<std::vector<Signs>> RisingTopes(const Vectors<Int>& vectors, const StopCheck& stop);
 
 }  // namespace crossjoin::geometry

@@ -102,6 +102,10 @@ class Problem {
   // Whether a subtree with this bound may be dropped.
   virtual bool Closes(double bound, const Incumbent& best) const { return bound >= best.cost; }
 
+  // Whether a search that has ended with this lower bound is a proof. A problem may give up on a
+  // subtree, by leaving its bound in `closed_bound`.
+  virtual bool Proves(double /*bound*/, const Incumbent& /*best*/) const { return true; }
+
   // The number of solutions to visit, if that is known in advance; else 0.
   virtual double TotalWork() const { return 0; }
 

@@ -82,6 +82,23 @@ def differences(n, constants):
 def test_classic_arrangements(write, planes, cells):
     found = lines("cells", write(as_csv(planes)))
     assert len(found) == len(set(found)) == cells
+    assert lines("cells", write(as_csv(planes)), "--count") == [str(cells)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cells_are_the_same_in_every_width_of_integer(write, seed):
+    """Scaling the equations changes no cell, but takes the numbers past 64 and 128 bits."""
+    chance = random.Random(seed)
+    planes = [[chance.randint(-2, 2) for _ in range(2 + seed % 4)] for _ in range(14)]
+    planes = [plane for plane in planes if any(plane[:-1])]
+    expected = sorted(lines("cells", write(as_csv(planes))))
+    for scale in (1, 10**3, 10**30):
+        path = write(as_csv([[each * scale for each in plane] for plane in planes]))
+        whole = lines("cells", path)
+        assert (sorted(whole), lines("cells", path, "--count")) == (expected, [str(len(expected))])
+        assert [
+            row for part in range(7) for row in lines("cells", path, "--shard", f"{part}/7")
+        ] == whole
 
 
 def apply(model, point):

@@ -5,6 +5,7 @@
 
 #include "kernels/generate/tiles/literal_rows.h"
 #include "kernels/geometry/arrangement.h"
+#include "kernels/geometry/cell_count.h"
 #include "kernels/row_error.h"
 
 namespace crossjoin::cells {
@@ -12,7 +13,8 @@ namespace {
 
 class Cells final : public RowFilter {
  public:
-  explicit Cells(const std::vector<geometry::Vector>& hyperplanes) : arrangement_(hyperplanes) {}
+  explicit Cells(const std::vector<geometry::Vector>& hyperplanes)
+      : hyperplanes_(hyperplanes), arrangement_(hyperplanes) {}
 
   const Space& space() const override { return arrangement_.corners(); }
 
@@ -22,23 +24,27 @@ class Cells final : public RowFilter {
   }
 
   absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const override {
-    constexpr uint64_t kCornersPerReport = 512;
+    constexpr uint64_t kStepsPerReport = 512;
     LiteralRows rows(ShapeFor({}), sink);
     std::vector<uint8_t> row(arrangement_.size());
-    uint64_t corners = 0;
+    uint64_t steps = 0;
     CJ_RETURN_IF_ERROR(arrangement_.ForEachCell(
         range,
-        [&](const geometry::Signs& cell) {
+        [&](absl::Span<const int8_t> cell) {
           std::transform(cell.begin(), cell.end(), row.begin(),
                          [](int sign) { return sign > 0 ? 1 : 0; });
           return rows.Add(row.data());
         },
-        [&] {
-          ++corners;
-          return !stop() && (corners % kCornersPerReport != 0 || rows.Reach(range.begin + corners));
+        [&](uint64_t corners) {
+          if (++steps % 16 == 0 && stop()) return false;
+          return steps % kStepsPerReport != 0 || rows.Reach(range.begin + corners);
         },
         stop));
     return rows.Flush() ? absl::OkStatus() : absl::CancelledError("the cells were cancelled");
+  }
+
+  std::optional<BigInt> Count(MemoryLease& /*memory*/, const StopCheck& stop) const override {
+    return geometry::CountCells(hyperplanes_, stop);
   }
 
   absl::Status CheckRankable(absl::Span<const uint64_t> /*row*/) const override {
@@ -46,6 +52,7 @@ class Cells final : public RowFilter {
   }
 
  private:
+  std::vector<geometry::Vector> hyperplanes_;
   geometry::Arrangement arrangement_;
 };
 

@@ -39,8 +39,14 @@ absl::StatusOr<std::unique_ptr<Classifier>> Classifier::Create(const Input& inpu
   }
   CJ_ASSIGN_OR_RETURN(TrainingSet set, TrainingSet::Create(input, resources.memory));
   const double unit = set.unit;
+  std::optional<TrainingSet> steady = set.WithoutNoise();
   CJ_ASSIGN_OR_RETURN(std::unique_ptr<Classifier> classifier,
                       MakeOfKind(std::move(set), input, resources));
+  if (steady.has_value()) {
+    CJ_ASSIGN_OR_RETURN(std::unique_ptr<Classifier> twin,
+                        MakeOfKind(*std::move(steady), input, resources));
+    classifier = MakeSteadied(std::move(classifier), std::move(twin));
+  }
   classifier->unit_ = unit;
   return classifier;
 }

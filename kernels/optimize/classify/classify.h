@@ -58,6 +58,8 @@ class Classifier : public Problem {
 
   virtual Fit Describe(const Incumbent& best) const = 0;
 
+  bool Proves(double bound, const Incumbent& best) const override { return bound >= best.cost; }
+
   // Costs and errors count in units of this much weight.
   double unit() const { return unit_; }
 

@@ -1,18 +1,21 @@
 // A maxout unit: K-combinations of pieces, which are D-combinations of points.
 //
 // A choice is the inside class, and then for each piece the number of points that it has on the
-// wrong side, followed by those points. A subtree is a class with a range of first pieces.
+// wrong side, followed by those points. The root fits pieces greedily, and the subtree after it
+// makes the table of pieces. Every other is a class with a range of first pieces.
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "kernels/optimize/classify/lightest_tope.h"
 #include "kernels/optimize/classify/pieces.h"
+#include "kernels/optimize/classify/two_classes.h"
 #include "kernels/optimize/lazy.h"
 #include "kernels/optimize/state_codec.h"
 
 namespace crossjoin::classify {
 namespace {
+
+constexpr char kTableState[] = "table";
 
 using WrongPoints = std::vector<std::vector<uint32_t>>;  // of each piece
 
@@ -113,25 +116,30 @@ class Combiner {
 class Maxout final : public Classifier {
  public:
   Maxout(TrainingSet set, uint32_t pieces, MemoryLease& memory)
-      : set_(std::move(set)),
-        tally_(set_),
-        oriented_(tally_.Oriented(set_)),
-        pieces_(pieces),
-        memory_(memory) {}
+      : data_(std::move(set)), pieces_(pieces), memory_(memory) {}
 
   absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
     CJ_RETURN_IF_ERROR(Check(shard.incumbent));
     ShardResult result{.best = std::min({shard.incumbent, Encode(0, {}), Encode(1, {})})};
-    if (oriented_.size() == 0) return result;
+    if (result.best.cost <= Floor()) return result;
+    if (shard.subtree.state.empty()) {
+      FitGreedily(result.best, context.stop);
+      result.open = {{Floor(), context.stop() ? "" : kTableState}};
+      return result;
+    }
     const absl::StatusOr<const Table*> table =
         table_.Get([&] { return Prepare(result.best, context.stop); });
     if (absl::IsCancelled(table.status())) {
       result.open = {{Floor(), shard.subtree.state}};
       return result;
     }
+    if (absl::IsResourceExhausted(table.status())) {
+      result.closed_bound = Floor();
+      return result;
+    }
     CJ_RETURN_IF_ERROR(table.status());
     result.best = std::min(result.best, (*table)->linear);
-    if (shard.subtree.state.empty()) {
+    if (shard.subtree.state == kTableState) {
       for (uint32_t inside = 0; inside < 2; ++inside) {
         Open(inside, 0, (*table)->pieces[inside].size(), 16, result);
       }
@@ -166,7 +174,8 @@ class Maxout final : public Classifier {
   }
 
   Size WorstCase() const override {
-    const double planes = oriented_.size() == 0 ? 0 : 2 * oriented_.Corners().count().get_d();
+    const double planes =
+        data_.oriented.has_value() ? 2 * data_.oriented->Corners().count().get_d() : 0;
     const double units = std::pow(planes, pieces_) / std::tgamma(pieces_ + 1);
     return {units, units * static_cast<double>(WordsFor(set_.rows())) * 1e-9};
   }
@@ -200,22 +209,44 @@ class Maxout final : public Classifier {
     std::array<Pieces, 2> pieces;
   };
 
-  double Floor() const { return static_cast<double>(tally_.unavoidable); }
+  double Floor() const { return data_.floor(); }
   bool IsInside(uint32_t point, uint32_t inside) const {
     return set_.labels[tally_.rows[point]] == inside;
   }
 
+  // Each piece in turn is fitted again to the points that the others leave open, starting from the
+  // linear model alone.
+  void FitGreedily(Incumbent& best, const StopCheck& stop) const {
+    const FitEffort effort{data_.Affordable(3e8)};
+    const std::vector<uint32_t> linear =
+        FitLocally(*data_.whitened, tally_.weights, effort, stop).negatives;
+    best = std::min(best, Encode(0, {linear}));
+    for (uint32_t inside = 0; inside < 2 && pieces_ > 1; ++inside) {
+      WrongPoints wrong = {linear};
+      for (uint32_t turn = 1; turn < 2 * pieces_ && best.cost > Floor() && !stop(); ++turn) {
+        if (wrong.size() == pieces_) wrong.erase(wrong.begin());
+        const std::vector<bool> errs = Errors(inside, wrong);
+        std::vector<uint64_t> open = tally_.weights;
+        for (uint32_t point = 0; point < open.size(); ++point)
+          open[point] *= IsInside(point, inside) == errs[point] ? 0 : 1;
+        wrong.push_back(FitLocally(*data_.whitened, open, effort, stop).negatives);
+        best = std::min(best, Encode(inside, wrong));
+      }
+    }
+  }
+
   // The best single piece prunes the rest. If stopped, `best` still gains what was found.
   absl::StatusOr<Table> Prepare(Incumbent& best, const StopCheck& stop) const {
-    const LightestTope search(oriented_, tally_.weights);
+    if (!data_.search.has_value()) return absl::ResourceExhaustedError("too many terms");
+    const LightestTope& search = *data_.search;
     Tope tope{set_.total_weight + 1, {}};
     search.Search(search.pencils().all(), tope, stop);
     if (tope.loss <= set_.total_weight) best = std::min(best, Encode(0, {tope.negatives}));
     if (stop()) return absl::CancelledError("the pieces were cancelled");
     Table table{Encode(0, {tope.negatives}), {}};
     if (pieces_ == 1 || tope.loss == 0) return table;
-    CJ_ASSIGN_OR_RETURN(
-        table.pieces, Pieces::Find(set_, tally_, oriented_, tope.loss, pieces_ > 2, memory_, stop));
+    CJ_ASSIGN_OR_RETURN(table.pieces, Pieces::Find(set_, tally_, *data_.oriented, tope.loss,
+                                                   pieces_ > 2, memory_, stop));
     return table;
   }
 
@@ -278,9 +309,9 @@ class Maxout final : public Classifier {
     return wrong;
   }
 
-  const TrainingSet set_;
-  const Tally tally_;
-  const geometry::Configuration oriented_;
+  const TwoClasses data_;
+  const TrainingSet& set_ = data_.set;
+  const Tally& tally_ = data_.tally;
   const uint32_t pieces_;
   MemoryLease& memory_;
   Lazy<Table> table_;

@@ -45,7 +45,7 @@ absl::StatusOr<std::vector<uint32_t>> Model::Predict(const Matrix& points) const
     return Invalid("the model takes ", features, " features, not ", points.columns);
   }
   CJ_ASSIGN_OR_RETURN(const std::vector<Term> terms,
-                      TermsUpTo(features, degree, std::max(features, 100U)));
+                      TermsUpTo(features, degree, std::max(features, kMaxTerms)));
   for (size_t at = 0; at < nodes.size(); ++at) {
     const Node& node = nodes[at];
     if (!node.is_leaf() &&

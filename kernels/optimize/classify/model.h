@@ -11,6 +11,8 @@
 
 namespace crossjoin::classify {
 
+inline constexpr uint32_t kMaxTerms = 1000;
+
 // A product of features, by their ascending indices.
 using Term = std::vector<uint32_t>;
 

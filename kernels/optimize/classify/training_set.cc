@@ -9,6 +9,8 @@
 
 #include "kernels/algebra/counting.h"
 #include "kernels/geometry/separator.h"
+#include "kernels/optimize/classify/planes/nearest_point.h"
+#include "kernels/optimize/classify/planes/whitened.h"
 #include "kernels/optimize/classify/row_weights.h"
 #include "kernels/optimize/scatter.h"
 #include "kernels/row_error.h"
@@ -98,6 +100,23 @@ std::vector<Value> WithWeight(const std::vector<Value>& values,
   return kept;
 }
 
+// Exact linear programming is slow on a large set, so there it runs only if doubles fail.
+std::optional<geometry::Vector> SeparatorOf(const TrainingSet& set,
+                                            const std::vector<Demand>& demands) {
+  if (const size_t rank = set.points[0].size(); rank > 10 || rank * demands.size() > 4000) {
+    const Whitened points(set, demands);
+    std::vector<uint32_t> all(demands.size());
+    std::iota(all.begin(), all.end(), 0);
+    const Direction direction = NearestPoint::Of(points.vectors(), all, NeverStop).direction;
+    const double margin = (points.vectors().transpose() * direction.normalized()).minCoeff();
+    if (margin > points.margin() / 4 || !set.is_narrow()) return points.Exact(direction);
+  }
+  std::vector<geometry::Vector> oriented;
+  oriented.reserve(demands.size());
+  for (const Demand demand : demands) oriented.push_back(set.Oriented(demand));
+  return geometry::Separator(oriented);
+}
+
 }  // namespace
 
 absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease& memory) {
@@ -134,23 +153,51 @@ absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease&
   }
   CJ_ASSIGN_OR_RETURN(const std::vector<ScaledDecimals> columns, features.Scale(memory));
   CJ_ASSIGN_OR_RETURN(const std::vector<Term> terms,
-                      TermsUpTo(features.columns, input.degree, geometry::kMaxRank - 1));
+                      TermsUpTo(features.columns, input.degree,
+                                input.kind == Kind::kTree ? geometry::kMaxRank - 1 : kMaxTerms));
   CJ_RETURN_IF_ERROR(memory.Require("the exact points", 500 * set.rows() * (terms.size() + 1)));
   PlacePoints(columns, terms, set);
   return set;
 }
 
+geometry::Vector TrainingSet::Oriented(Demand demand) const {
+  geometry::Vector vector = points[demand.row];
+  for (BigInt& entry : vector) {
+    if (!demand.above) entry = -entry;
+  }
+  return vector;
+}
+
+std::optional<TrainingSet> TrainingSet::WithoutNoise() const {
+  if (points.empty() || !is_narrow()) return std::nullopt;
+  Columns terms = Columns::Ones(std::ssize(points[0]), std::ssize(points));
+  const std::vector<Term> products = TermsUpTo(approximate.columns, degree, kMaxTerms).value();
+  for (Eigen::Index row = 0; row < terms.cols(); ++row) {
+    for (Eigen::Index t = 0; t < std::ssize(products); ++t) {
+      for (const uint32_t feature : products[t]) terms(t + 1, row) *= approximate.at(row, feature);
+    }
+  }
+  for (auto term : terms.rowwise()) term /= std::max(term.cwiseAbs().maxCoeff(), 1e-300);
+  const Columns transform = Orthonormalizer(terms, 1e-12);
+  if (transform.cols() == terms.rows() ||
+      std::cmp_equal(transform.cols(), geometry::DropDependentColumns(points)[0].size()))
+    return std::nullopt;
+  TrainingSet steady = *this;
+  for (size_t t = 0; t < products.size(); ++t) {
+    if (!transform.row(static_cast<Eigen::Index>(t) + 1).isZero(0)) continue;
+    steady.factors[t] = steady.shifts[t] = 0;
+    for (geometry::Vector& point : steady.points) point[t + 1] = 0;
+  }
+  return steady;
+}
+
 Node TrainingSet::Separate(const std::vector<Demand>& demands) const {
   Node test{.weights = std::vector<double>(factors.size()), .bias = -1};
-  std::vector<geometry::Vector> oriented;
-  size_t above = 0;
-  for (const Demand& demand : demands) {
-    above += demand.above ? 1 : 0;
-    for (BigInt& entry : oriented.emplace_back(points[demand.row])) entry *= demand.above ? 1 : -1;
-  }
+  const size_t above =
+      std::count_if(demands.begin(), demands.end(), [](Demand demand) { return demand.above; });
   if (above == 0) return test;
   const std::optional<geometry::Vector> direction =
-      above < demands.size() ? geometry::Separator(oriented) : std::nullopt;
+      above < demands.size() ? SeparatorOf(*this, demands) : std::nullopt;
   test.bias = 1;
   if (!direction.has_value()) return test;
 
@@ -177,11 +224,14 @@ Fit TrainingSet::Score(std::vector<Node> nodes) const {
 }
 
 Tally::Tally(const TrainingSet& set) {
+  struct ByValue {
+    bool operator()(const geometry::Vector& a, const geometry::Vector& b) const { return a < b; }
+  };
   struct Share {
     uint32_t first_row = 0;
     uint64_t weight = 0;
   };
-  std::map<geometry::Vector, std::array<Share, 2>> by_point;
+  std::map<std::reference_wrapper<const geometry::Vector>, std::array<Share, 2>, ByValue> by_point;
   for (uint32_t row = 0; row < set.rows(); ++row) {
     Share& share = by_point[set.points[row]][set.labels[row]];
     share = {share.weight == 0 ? row : share.first_row, share.weight + set.weights[row]};
@@ -201,13 +251,15 @@ Tally::Tally(const TrainingSet& set) {
   }
 }
 
+std::vector<Demand> Tally::Demands(const TrainingSet& set) const {
+  std::vector<Demand> demands(rows.size());
+  for (size_t point = 0; point < rows.size(); ++point) demands[point] = DemandOf(set, point);
+  return demands;
+}
+
 geometry::Configuration Tally::Oriented(const TrainingSet& set) const {
   std::vector<geometry::Vector> vectors;
-  for (const uint32_t row : rows) {
-    for (BigInt& entry : vectors.emplace_back(set.points[row])) {
-      entry *= set.labels[row] == 1 ? 1 : -1;
-    }
-  }
+  for (const Demand demand : Demands(set)) vectors.push_back(set.Oriented(demand));
   return geometry::Configuration(vectors);
 }
 

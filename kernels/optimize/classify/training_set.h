@@ -26,8 +26,18 @@ struct TrainingSet {
 
   size_t rows() const { return labels.size(); }
 
+  // The row's point, negated unless it is to be above.
+  geometry::Vector Oriented(Demand demand) const;
+
   // The test that meets the demands by the widest margin.
   Node Separate(const std::vector<Demand>& demands) const;
+
+  // Whether the rank of the points may be small enough to search every hyperplane.
+  bool is_narrow() const { return points[0].size() <= geometry::kMaxRank; }
+
+  // A copy that ignores each term that differs from a combination of earlier ones only by rounding
+  // noise; or nothing, if there is no such term.
+  std::optional<TrainingSet> WithoutNoise() const;
 
   // Counts the model's errors in double arithmetic.
   Fit Score(std::vector<Node> nodes) const;
@@ -57,13 +67,22 @@ struct TrainingSet {
 struct Tally {
   explicit Tally(const TrainingSet& set);
 
-  // Each point's vector, negated for class 0: a direction is right where its sign is positive.
+  // Class 1 is to be above, so a direction is right where an oriented vector's sign is positive.
+  Demand DemandOf(const TrainingSet& set, size_t point) const {
+    return {rows[point], set.labels[rows[point]] == 1};
+  }
+  std::vector<Demand> Demands(const TrainingSet& set) const;
   geometry::Configuration Oriented(const TrainingSet& set) const;
 
   std::vector<uint32_t> rows;     // one with the point's majority label, in a scattered order
   std::vector<uint64_t> weights;  // the size of that majority
   uint64_t unavoidable = 0;
 };
+
+// Searches `exact` for the proof, and `steady`, which is the same without noise, for a model that
+// doubles can hold.
+std::unique_ptr<Classifier> MakeSteadied(std::unique_ptr<Classifier> exact,
+                                         std::unique_ptr<Classifier> steady);
 
 // The three kinds, each in a file of its own. The input is valid.
 std::unique_ptr<Classifier> MakeLinear(TrainingSet set);

@@ -62,6 +62,10 @@ class TreeProblem final : public Classifier {
       result.open = {{0, shard.subtree.state}};
       return result;
     }
+    if (absl::IsResourceExhausted(rules.status())) {
+      result.closed_bound = 0;
+      return result;
+    }
     CJ_RETURN_IF_ERROR(rules.status());
     const typename Rules::Subset& all = (*rules)->All();
     TreeSearch search(**rules, heaviest_, context.stop);

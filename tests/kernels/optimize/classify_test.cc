@@ -10,7 +10,7 @@
 #include "kernels/geometry/plane_table.h"
 #include "kernels/geometry/separator.h"
 #include "kernels/geometry/topes.h"
-#include "kernels/optimize/classify/lightest_tope.h"
+#include "kernels/optimize/classify/planes/lightest_tope.h"
 #include "kernels/optimize/search.h"
 #include "tests/kernels/cpu/every_target.h"
 #include "tests/kernels/generate/listing.h"

@@ -88,15 +88,19 @@ absl::StatusOr<ListingFlags::Plan> ListingFlags::MakePlan(
   return plan;
 }
 
-// Counting by listing shows progress, and gives the rows so far if it is stopped.
-absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan& plan,
-                                               bool by_listing, const StopCheck& stop) const {
+// With `partial`, a stop gives the rows that were listed by then. Listing starts at `give_up`,
+// unless a count without it has ended.
+absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan& plan, bool partial,
+                                               absl::Time give_up, const StopCheck& stop) const {
   if (plan.rows.has_value()) return *plan.rows;
   ProgressLine progress;
-  if (!from_ && !limit_ && !shard_ && !sample_ && !by_listing) {
-    return client.Count(plan.request.space(), stop, [&](double fraction) {
-      if (progress.due()) progress.Show(fraction, "counting");
-    });
+  if (!from_ && !limit_ && !shard_ && !sample_) {
+    absl::StatusOr<BigInt> count = client.Count(
+        plan.request.space(), [&] { return stop() || absl::Now() >= give_up; },
+        [&](double fraction) {
+          if (progress.due()) progress.Show(fraction, "counting");
+        });
+    if (!partial || !absl::IsCancelled(count.status())) return count;
   }
   BigInt rows;
   RowStream stream = client.Enumerate(plan.request, stop);
@@ -104,7 +108,7 @@ absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan&
     rows += tiles->rows;
     if (progress.due()) progress.Show(stream.fraction(), rows.get_str() + " rows");
   }
-  if (!by_listing || !stop()) CJ_RETURN_IF_ERROR(stream.status());
+  if (!partial || !stop()) CJ_RETURN_IF_ERROR(stream.status());
   return rows;
 }
 
@@ -142,7 +146,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   CJ_ASSIGN_OR_RETURN(Plan plan, MakePlan(space, description));
   const double ranks = std::strtod(description.ranks().c_str(), nullptr);
   const bool slow = hints.rank_seconds > 0;
-  if (slow && !limit_) TellIfHuge(ranks, ranks * hints.rank_seconds);
+  constexpr double kCountingShare = 0.005;
+  if (slow && !limit_)
+    TellIfHuge(ranks, ranks * hints.rank_seconds * (count_ ? kCountingShare : 1));
   const absl::Time deadline =
       hints.time_limit ? absl::Now() + absl::Seconds(*hints.time_limit) : absl::InfiniteFuture();
   bool cut_short = false;
@@ -150,7 +156,10 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
     return cut_short = cut_short || Interrupted() || absl::Now() >= deadline;
   };
   if (count_ || format_ == "npy") {
-    CJ_ASSIGN_OR_RETURN(plan.rows, CountPlan(client, plan, slow && count_, stop));
+    CJ_ASSIGN_OR_RETURN(
+        plan.rows,
+        CountPlan(client, plan, slow && count_,
+                  count_ ? absl::Now() + (deadline - absl::Now()) * 0.8 : deadline, stop));
   }
   const char* verdict = "optimal";
   if (cut_short) verdict = Interrupted() ? "cancelled" : "time_limit";

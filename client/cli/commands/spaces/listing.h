@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "absl/time/time.h"
 #include "client/cli/command.h"
 #include "client/cli/output/row_format.h"
 #include "client/client.h"
@@ -44,8 +45,8 @@ class ListingFlags {
   absl::StatusOr<RankRange> Shard(const RankRange& whole) const;
   absl::StatusOr<Plan> MakePlan(const v1::Space& space,
                                 const v1::DescribeResponse& description) const;
-  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan, bool by_listing,
-                                   const StopCheck& stop) const;
+  absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan, bool partial,
+                                   absl::Time give_up, const StopCheck& stop) const;
   absl::Status PrintNumber(const char* name, const BigInt& number,
                            const char* status = nullptr) const;
   absl::StatusOr<uint64_t> Write(const Client& client, const v1::DescribeResponse& description,

@@ -1,4 +1,4 @@
-#include "kernels/optimize/classify/lightest_tope.h"
+#include "kernels/optimize/classify/planes/lightest_tope.h"
 
 #include <algorithm>
 #include <bit>
@@ -6,10 +6,13 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/algebra/counting.h"
 #include "kernels/cpu/sides.h"
 
 namespace crossjoin::classify {
 namespace {
+
+constexpr size_t kFewPlanes = 48;  // are quicker to score one by one than to sweep
 
 // The vectors as seen along three directions.
 class View {
@@ -78,7 +81,11 @@ LightestTope::LightestTope(const geometry::Configuration& configuration,
 
 uint64_t LightestTope::PencilWork() const {
   const uint64_t size = configuration_.size();
-  return 300 + size * size / (4 * configuration_.rank());
+  return 300 + std::min(size * size / (4 * configuration_.rank()), 4 * size);
+}
+
+BigInt LightestTope::PencilsAmong(size_t vectors) const {
+  return configuration_.rank() < 3 ? BigInt(1) : Binomial(vectors, configuration_.rank() - 2);
 }
 
 void LightestTope::TryPlane(const geometry::Signs& signs, const std::vector<uint32_t>& zeros,
@@ -110,7 +117,8 @@ void LightestTope::TryPlane(const geometry::Signs& signs, const std::vector<uint
 }
 
 LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
-                                           const StopCheck& stop) const {
+                                           const StopCheck& stop,
+                                           absl::Span<const uint32_t> shortlist) const {
   if (configuration_.rank() < 3) {
     const auto try_plane = [&](const geometry::Signs& signs, const std::vector<uint32_t>& zeros) {
       TryPlane(signs, zeros, best, stop);
@@ -127,16 +135,25 @@ LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
   geometry::Signs signs;
   std::vector<uint32_t> zeros;
   bool independent = false;
-  geometry::ForEachRow(pencils_, range, [&](absl::Span<const uint32_t> pencil) {
+  std::vector<uint32_t> all(shortlist.empty() ? configuration_.size() : 0);
+  std::iota(all.begin(), all.end(), 0);
+  if (shortlist.empty()) shortlist = all;
+  std::vector<uint32_t> pencil(configuration_.rank() - 2);
+  geometry::ForEachRow(pencils_, range, [&](absl::Span<const uint32_t> positions) {
+    for (size_t at = 0; at < pencil.size(); ++at) pencil[at] = shortlist[positions[at]];
     if (outcome.pencils == 0 || !std::equal(pencil.begin() + 1, pencil.end(), corner.begin() + 2)) {
-      independent = complement.MoveTo(pencil.subspan(1));
+      independent = complement.MoveTo(absl::MakeSpan(pencil).subspan(1));
       if (independent) view.Project(configuration_, complement.basis());
     }
     std::copy(pencil.begin(), pencil.end(), corner.begin() + 1);
-    const size_t count = !independent || best.loss == 0
-                             ? 0
-                             : FilterPlanes(view.rays(), pencil[0], pencil[0],
-                                            view.LimitFor(best.loss), survivors.data());
+    size_t count = !independent || best.loss == 0 ? 0 : positions[0];
+    std::copy_n(shortlist.begin(), count, survivors.begin());
+    if (count > kFewPlanes)
+      count =
+          SweepPlanes(view.rays(), pencil[0], view.LimitFor(best.loss), {survivors.data(), count});
+    if (count > 0)
+      count =
+          FilterPlanes(view.rays(), pencil[0], view.LimitFor(best.loss), {survivors.data(), count});
     for (size_t s = 0; s < count; ++s) {
       corner[0] = survivors[s];
       if (complement.MoveTo(corner) && complement.Look(signs, zeros)) {
@@ -145,7 +162,7 @@ LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
     }
     if ((count > 0 || outcome.pencils % 64 == 0 || pencil[0] > 500) && stop()) return false;
     ++outcome.pencils;
-    outcome.planes += pencil[0];
+    outcome.planes += positions[0];
     return true;
   });
   return outcome;
