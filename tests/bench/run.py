@@ -2,6 +2,7 @@
 
 import sys
 
+import bench_classifiers
 import bench_cluster
 import bench_constraints
 import bench_files
@@ -19,6 +20,7 @@ modules = (
     bench_large,
     bench_cluster,
     bench_solvers,
+    bench_classifiers,
     bench_files,
 )
 benchmarks = {each.__name__: each for module in modules for each in module.BENCHMARKS}

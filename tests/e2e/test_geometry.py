@@ -204,11 +204,12 @@ def test_classifiers_equal_brute_force_on_a_grid(write, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_deep_axis_trees_equal_brute_force(write, seed):
     chance = random.Random(seed)
+    rows = [[chance.randrange(9) for _ in range(3)] for _ in range(90)]
     rows = [
-        [chance.randrange(12), chance.randrange(12), chance.randrange(2 + seed)] for _ in range(70)
+        [*row, (row[0] * row[1] // 9 + (chance.random() < 0.2)) % (2 + 4 * seed)] for row in rows
     ]
     axes = [
-        sum(1 << i for i, row in enumerate(rows) if row[c] > t) for c in range(2) for t in range(12)
+        sum(1 << i for i, row in enumerate(rows) if row[c] > t) for c in range(3) for t in range(8)
     ]
     for flags, depth, splits in [(["--depth", 3], 3, 7), (["--splits", 4], 4, 4)]:
         assert fit(write(as_csv(rows)), rows, "--model", "tree", *flags) == best_tree(
@@ -259,6 +260,49 @@ def test_axis_rules_tell_apart_decimals_that_share_a_double(write):
     equal = write("x,y\n0.1,a\n0.100,b\n1e-1,a\n")
     found = solve("classify", equal, "--model", "tree")
     assert (found["status"], found["errors"]) == ("optimal", 1)
+
+
+@pytest.mark.parametrize(
+    "model", [["linear"], ["maxout"], ["tree", "--splits", 1, "--rules", "hyperplane"]]
+)
+def test_a_column_in_other_units_does_no_harm(write, model):
+    generator = np.random.default_rng(1)
+    celsius, age = generator.normal(37.5, 1, 22).round(1), generator.integers(20, 80, 22)
+    labels = 1 * (celsius + generator.normal(size=22) > 37.5)
+    rows = np.column_stack([celsius, celsius * 1.8 + 32, age, labels])
+    expected = solve("classify", write(as_csv(rows[:, [0, 2, 3]].tolist())), "--model", *model)
+    found = solve("classify", write(as_csv(rows.tolist())), "--model", *model)
+    assert found["lower_bound"] <= found["errors"] <= expected["errors"]
+    assert (found["status"] == "optimal") == (found["lower_bound"] == found["errors"])
+    assert sum(apply(found["model"], row[:-1]) != row[-1] for row in rows) == found["errors"]
+
+
+@pytest.mark.parametrize("model", ["linear", "maxout"])
+def test_many_features(write, model):
+    generator = np.random.default_rng(1)
+    points = generator.normal(size=(500, 210)).round(3)
+    rows = np.column_stack([points, points @ generator.normal(size=210) > 0]).tolist()
+    assert fit(write(as_csv(rows)), rows, "--model", model) == 0
+
+
+def test_too_many_features_to_prove_give_a_true_bound(write):
+    generator = np.random.default_rng(1)
+    points = generator.normal(size=(300, 26)).round(2)
+    labels = (points[:, 0] > 0) ^ (np.arange(300) < 12)
+    found = solve("classify", write(as_csv(np.column_stack([points, labels]).tolist())))
+    assert found["status"] == "gap"
+    assert 0 < found["lower_bound"] < found["errors"] <= 12
+
+
+@pytest.mark.parametrize("model", [["maxout", "--pieces", 3], ["tree", "--rules", "hyperplane"]])
+def test_a_table_that_outgrows_the_budget_leaves_the_best_so_far(write, model):
+    generator = np.random.default_rng(1)
+    rows = np.column_stack(
+        [generator.normal(size=(150, 3)), generator.integers(2, size=150)]
+    ).tolist()
+    found = solve("classify", write(as_csv(rows)), "--model", *model, "--memory", "32MiB")
+    assert found["status"] == "gap"
+    assert sum(apply(found["model"], row[:-1]) != row[-1] for row in rows) == found["errors"]
 
 
 def test_two_spellings_of_a_class_are_pointed_out(write):

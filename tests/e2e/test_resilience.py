@@ -49,10 +49,10 @@ def serves(server):
 @pytest.fixture
 def rare_sums(write):
     """A filtered space that takes a few seconds to search, and has few rows if any."""
-    weights = np.random.default_rng(1).integers(10**11, 10**12, 44)
-    total = int(weights.mean() * 8)
+    weights = np.random.default_rng(1).integers(10**11, 10**12, 420)
+    total = int(weights.mean() * 4)
     path = write("\n".join(map(str, weights)), "weights.txt")
-    return ["combinations", "--weights", path, "-k", 8, "--min-sum", total, "--max-sum", total]
+    return ["combinations", "--weights", path, "-k", 4, "--min-sum", total, "--max-sum", total]
 
 
 @pytest.mark.parametrize("greeting", [b"", PREFACE])
@@ -328,7 +328,7 @@ def test_heartbeats_keep_a_quiet_call_open_behind_nginx(tmp_path, rare_sums, ask
         return text.replace("grpc_read_timeout 1h", "grpc_read_timeout 2500ms")
 
     total = rare_sums[-1] * 2
-    endless = [*rare_sums[:4], 16, "--min-sum", total, "--max-sum", total]
+    endless = [*rare_sums[:4], 8, "--min-sum", total, "--max-sum", total]
     with (
         Server("--threads", 1) as server,
         nginx(tmp_path, server, impatient) as address,

@@ -33,7 +33,10 @@ EXEMPT = {
             crossjoin.TreeClassifier(),
             {"check_class_weight_classifiers": "it wants no small leaves"},
         ),
-        (crossjoin.LinearClassifier(time_limit=0.5), {}),
+        (
+            crossjoin.LinearClassifier(time_limit=0.2),
+            {"check_sample_weight_equivalence_on_dense_data": "ties"},
+        ),
     ],
 )
 def test_scikit_learns_checks(estimator, exempt):

@@ -2,6 +2,7 @@
 // Immutable and thread-safe.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -44,8 +45,9 @@ class AxisRules {
 
   std::array<Subset, 2> Split(const Subset& subset, uint32_t rule) const;
   Tree Leaf(const Subset& subset) const;
-  Tree Stump(const Subset& subset) const { return Stumps(subset, set_->rows() - 1)[0]; }
-  std::array<Tree, 2> Stumps(const Subset& subset, uint32_t rule) const;
+  Tree Stump(const Subset& subset) const;
+  std::array<Tree, 2> Stumps(const Subset& subset, uint32_t rule, uint64_t cutoff,
+                             ChainBounds& bounds) const;
 
   // The test, with its threshold midway between the two sides. Both have rows.
   Node Test(uint32_t rule, const std::vector<Demand>& demands) const;
@@ -55,6 +57,8 @@ class AxisRules {
 
   const TrainingSet* set_;
   size_t features_;
+  int64_t heaviest_ =
+      static_cast<int64_t>(*std::max_element(set_->weights.begin(), set_->weights.end()));
   std::vector<uint32_t> ranks_;  // [features][rows]
   Subset all_;
 };

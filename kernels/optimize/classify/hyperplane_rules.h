@@ -48,7 +48,8 @@ class HyperplaneRules {
   std::array<Subset, 2> Split(const Subset& subset, uint32_t rule) const;
   Tree Leaf(const Subset& subset) const;
   Tree Stump(const Subset& subset) const;
-  std::array<Tree, 2> Stumps(const Subset& subset, uint32_t rule) const {
+  std::array<Tree, 2> Stumps(const Subset& subset, uint32_t rule, uint64_t /*cutoff*/,
+                             ChainBounds& /*bounds*/) const {
     const std::array<Subset, 2> sides = Split(subset, rule);
     return {Stump(sides[0]), Stump(sides[1])};
   }

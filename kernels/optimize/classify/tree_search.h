@@ -12,7 +12,8 @@
 //   Length(subset), NearestCut(subset, chain, low, high), RuleAt(subset, chain, cut)
 //   Split(subset, rule)         the rows below and above
 //   Leaf(subset), Stump(subset) the best trees of no split and of at most one
-//   Stumps(subset, rule)        Stump of both sides of a rule
+//   Stumps(subset, rule, ...)   Stump of both sides of a rule; only their errors, if those reach a
+//                               cutoff. It may use and raise a ChainBounds
 #pragma once
 
 #include <algorithm>
@@ -22,6 +23,7 @@
 #include <utility>
 #include <vector>
 
+#include "kernels/algebra/decimal.h"
 #include "kernels/stop_check.h"
 
 namespace crossjoin::classify {
@@ -56,12 +58,17 @@ struct TreeLimits {
   }
 };
 
+// For each chain, lower bounds on the errors of the stumps that it offers to the sides below and
+// above a rule. It is empty if none are known.
+using ChainBounds = std::vector<std::array<uint64_t, 2>>;
+
 // The cuts of one chain strictly between two, with one way to share out the splits.
 struct Interval {
   struct End {
     uint32_t cut;
     uint64_t below = 0;  // lower bounds on the errors of the two sides
     uint64_t above = 0;
+    ChainBounds by_chain{};
   };
 
   uint32_t chain;
@@ -75,6 +82,21 @@ struct Interval {
     const uint64_t outer = high.below + low.above;
     const uint64_t rows = high.cut - low.cut;
     return std::max(low.below + high.above, rows > outer / heaviest ? 0 : outer - rows * heaviest);
+  }
+
+  // The same holds for each chain's stumps alone.
+  ChainBounds BoundsAt(uint32_t cut, uint64_t heaviest) const {
+    const auto fallen = [&](uint64_t errors, uint64_t rows) {
+      return static_cast<Wide>(rows) * heaviest > errors ? 0 : errors - rows * heaviest;
+    };
+    ChainBounds bounds(std::max(low.by_chain.size(), high.by_chain.size()));
+    for (size_t c = 0; c < low.by_chain.size(); ++c)
+      bounds[c] = {low.by_chain[c][0], fallen(low.by_chain[c][1], cut - low.cut)};
+    for (size_t c = 0; c < high.by_chain.size(); ++c) {
+      bounds[c] = {std::max(bounds[c][0], fallen(high.by_chain[c][0], high.cut - cut)),
+                   std::max(bounds[c][1], high.by_chain[c][1])};
+    }
+    return bounds;
   }
 
   // Moves the ends inwards, past the cuts that cannot have fewer than `cutoff` errors.
@@ -112,7 +134,7 @@ class TreeSearch {
   // errors also act as a cutoff. If stopped, leaves the interval where it is.
   void Bisect(const Subset& subset, TreeLimits limits, std::vector<Interval>& intervals,
               Tree& best) {
-    const Interval interval = intervals.back();
+    Interval interval = std::move(intervals.back());
     intervals.pop_back();
     if (interval.Bound(heaviest_) >= best.errors) return;
     const auto [low, high] = interval.Hopeful(best.errors, heaviest_);
@@ -121,8 +143,9 @@ class TreeSearch {
     if (!cut.has_value()) return;
 
     const uint32_t rule = rules_.RuleAt(subset, interval.chain, *cut);
+    ChainBounds bounds = interval.BoundsAt(*cut, heaviest_);
     const auto [below, above] =
-        SolveSides(subset, rule, limits.Sides(interval.splits_below), best.errors);
+        SolveSides(subset, rule, limits.Sides(interval.splits_below), best.errors, bounds);
     stopped_ = stop_();
     if (stopped_) return intervals.push_back(interval);
     if (below.errors + above.errors < best.errors) {
@@ -133,13 +156,14 @@ class TreeSearch {
     Interval::End middle{*cut};
     if (Rules::kNested) {
       middle = {*cut, std::max(below.errors, interval.low.below),
-                std::max(above.errors, interval.high.above)};
+                std::max(above.errors, interval.high.above), std::move(bounds)};
     }
-    Interval first{interval.chain, interval.splits_below, interval.low, middle};
-    Interval second{interval.chain, interval.splits_below, middle, interval.high};
+    Interval first{interval.chain, interval.splits_below, std::move(interval.low), middle};
+    Interval second{interval.chain, interval.splits_below, std::move(middle),
+                    std::move(interval.high)};
     if (second.Bound(heaviest_) < first.Bound(heaviest_)) std::swap(first, second);
-    intervals.push_back(second);
-    intervals.push_back(first);
+    intervals.push_back(std::move(second));
+    intervals.push_back(std::move(first));
   }
 
   // The best tree, if it has fewer errors than `cutoff`; or else only a lower bound on its errors,
@@ -158,9 +182,11 @@ class TreeSearch {
 
  private:
   std::array<Tree, 2> SolveSides(const Subset& subset, uint32_t rule,
-                                 std::array<TreeLimits, 2> limits, uint64_t cutoff) {
+                                 std::array<TreeLimits, 2> limits, uint64_t cutoff,
+                                 ChainBounds& bounds) {
     work_ += rules_.StumpWork(subset);
-    if (limits[0].splits == 1 && limits[1].splits == 1) return rules_.Stumps(subset, rule);
+    if (limits[0].splits == 1 && limits[1].splits == 1)
+      return rules_.Stumps(subset, rule, cutoff, bounds);
     const std::array<Subset, 2> sides = rules_.Split(subset, rule);
     const size_t easy = limits[0].splits <= limits[1].splits ? 0 : 1;
     std::array<Tree, 2> trees;

@@ -72,6 +72,7 @@ class LocalFit {
     for (uint32_t point = 0; point < weights_.size(); ++point) {
       if (weights_[point] > 0) members.push_back(point);
     }
+    if (members.empty()) return;
     const NearestPoint nearest = NearestPoint::Of(vectors_, members, stop_);
     if (!nearest.is_origin) Note(nearest.direction, MarginsOf(nearest.direction));
   }
