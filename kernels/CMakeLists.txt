@@ -10,8 +10,6 @@ target_link_libraries(crossjoin_kernels
   PUBLIC absl::flat_hash_map absl::flat_hash_set absl::node_hash_map absl::span absl::statusor absl::strings
          absl::synchronization PkgConfig::gmpxx TBB::tbb
   PRIVATE hwy::hwy $<BUILD_INTERFACE:Eigen3::Eigen>)
-# Eigen would otherwise order its sums by the sizes of this processor's caches.
-target_compile_definitions(crossjoin_kernels PRIVATE EIGEN_NO_CPUID)
 
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(${simd_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -11,7 +11,7 @@ function(crossjoin_test folder)
   gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 LABELS ${folder})
 endfunction()
 
-crossjoin_test(kernels crossjoin::cuda hwy::hwy)
+crossjoin_test(kernels crossjoin::cuda Eigen3::Eigen hwy::hwy)
 crossjoin_test(readers crossjoin_readers)
 crossjoin_test(service crossjoin::server crossjoin::client crossjoin::cuda)
 

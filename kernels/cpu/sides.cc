@@ -63,13 +63,18 @@ size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
   const auto pz = hn::Set(d, rays.z[pivot]);
   size_t found = 0;
   const size_t count = planes.size();
+  const bool is_prefix = count > 0 && planes.back() + 1 == count;
   for (size_t k = 0; k < count; k += hn::Lanes(d)) {
-    HWY_ALIGN int32_t indices[kRayPadding] = {};
-    std::copy_n(&planes[k], std::min(hn::Lanes(d), count - k), indices);
-    const auto chosen = hn::Load(hn::RebindToSigned<decltype(d)>(), indices);
-    const auto x = hn::GatherIndex(d, rays.x, chosen);
-    const auto y = hn::GatherIndex(d, rays.y, chosen);
-    const auto z = hn::GatherIndex(d, rays.z, chosen);
+    const auto load = [&](const float* coordinates) HWY_ATTR {
+      if (is_prefix) return hn::LoadU(d, coordinates + k);
+      HWY_ALIGN float chosen[kRayPadding] = {};
+      for (size_t lane = 0; lane < std::min(hn::Lanes(d), count - k); ++lane)
+        chosen[lane] = coordinates[planes[k + lane]];
+      return hn::Load(d, chosen);
+    };
+    const auto x = load(rays.x);
+    const auto y = load(rays.y);
+    const auto z = load(rays.z);
     const auto nx = hn::NegMulAdd(pz, y, hn::Mul(py, z));
     const auto ny = hn::NegMulAdd(px, z, hn::Mul(pz, x));
     const auto nz = hn::NegMulAdd(py, x, hn::Mul(px, y));
@@ -91,7 +96,7 @@ size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
     uint8_t bits[8];
     hn::StoreMaskBits(d, alive, bits);
     for (size_t lane = 0; lane < hn::Lanes(d); ++lane) {
-      if ((bits[lane / 8] >> lane % 8 & 1) != 0) planes[found++] = indices[lane];
+      if ((bits[lane / 8] >> lane % 8 & 1) != 0) planes[found++] = planes[k + lane];
     }
   }
   return found;

@@ -30,9 +30,9 @@ struct Rays {
 
 inline constexpr size_t kRayPadding = 16;
 
-// For each ray k of `planes`, the plane through it and ray `pivot` has on each side at least some
-// weight, counting only the rays that rounding cannot have misplaced. Keeps at the front each k for
-// which that is below `limit` on either side, and returns how many there are.
+// For each ray k of `planes`, which ascend, the plane through it and ray `pivot` has on each side
+// at least some weight, counting only the rays that rounding cannot have misplaced. Keeps at the
+// front each k for which that is below `limit` on either side, and returns how many there are.
 size_t FilterPlanes(const Rays& rays, size_t pivot, float limit, absl::Span<uint32_t> planes);
 
 // The same for all the planes in one pass, which keeps a few more. It sweeps around the pivot: the

@@ -34,33 +34,31 @@ void KeepBetweenLimits(const int32_t* values, size_t words, int32_t least, int32
   }
 }
 
-#if HWY_TARGET <= HWY_AVX2 && HWY_ARCH_X86
-// Compresses four rows at a time, and then closes the gap between the two in each half.
+#if HWY_TARGET != HWY_SCALAR
+// For rows in words of 8 bytes. One shuffle packs those that two bits keep, with no branch.
 void GatherWords(const uint8_t* rows, size_t row_bytes, const uint8_t* shared, uint64_t bits,
                  uint8_t* HWY_RESTRICT out) {
-  alignas(16) static constexpr auto kClosing = [] {
-    std::array<std::array<uint8_t, 16>, 9> closing{};
-    for (size_t bytes = 0; bytes < closing.size(); ++bytes) {
-      for (size_t b = 0; b < 16; ++b) closing[bytes][b] = (b < bytes ? b : b - bytes + 8) % 16;
+  alignas(16) static constexpr auto kPackings = [] {
+    std::array<std::array<std::array<uint8_t, 16>, 4>, 9> packings{};
+    for (size_t bytes = 0; bytes < packings.size(); ++bytes) {
+      for (size_t b = 0; b < 16; ++b) {
+        packings[bytes][1][b] = packings[bytes][3][b] = (b < bytes ? b : b - bytes + 8) % 16;
+        packings[bytes][2][b] = (b + 8) % 16;
+      }
     }
-    return closing;
+    return packings;
   }();
-  const hn::FixedTag<uint64_t, 4> words;
-  const hn::FixedTag<uint8_t, 32> bytes;
-  const hn::FixedTag<uint8_t, 16> half;
+  const hn::FixedTag<uint8_t, 16> tag;
   uint64_t first = 0;
   std::memcpy(&first, shared, sizeof first);
-  const auto closing = hn::LoadDup128(bytes, kClosing[row_bytes].data());
-#pragma GCC unroll 16
-  for (size_t row = 0; row < 64; row += 4, bits >>= 4) {
-    const uint8_t four[8] = {static_cast<uint8_t>(bits & 15)};
-    const auto kept =
-        hn::CompressBits(hn::BitCast(words, hn::LoadU(bytes, rows + row * sizeof first)), four);
-    const auto packed =
-        hn::TableLookupBytes(hn::BitCast(bytes, hn::Or(kept, hn::Set(words, first))), closing);
-    hn::StoreU(hn::LowerHalf(half, packed), half, out);
-    hn::StoreU(hn::UpperHalf(half, packed), half, out + 2 * row_bytes);
-    out += hwy::PopCount(bits & 15) * row_bytes;
+  const auto left = hn::BitCast(tag, hn::Set(hn::FixedTag<uint64_t, 2>(), first));
+  const size_t steps[] = {0, row_bytes, row_bytes, 2 * row_bytes};
+#pragma GCC unroll 32
+  for (size_t row = 0; row < 64; row += 2, bits >>= 2) {
+    const auto two = hn::Or(hn::LoadU(tag, rows + row * sizeof first), left);
+    hn::StoreU(hn::TableLookupBytes(two, hn::Load(tag, kPackings[row_bytes][bits & 3].data())), tag,
+               out);
+    out += steps[bits & 3];
   }
 }
 #endif
@@ -75,8 +73,8 @@ size_t GatherMaskedRows(const uint8_t* rows, size_t row_bytes, const uint8_t* sh
   for (size_t word = 0; word < words; ++word, rows += 64 * stride) {
     const size_t count = hwy::PopCount(mask[word]);
     kept += count;
-#if HWY_TARGET <= HWY_AVX2 && HWY_ARCH_X86
-    if (stride == sizeof(uint64_t) && count >= 12) {
+#if HWY_TARGET != HWY_SCALAR
+    if (stride == sizeof(uint64_t) && count >= 16) {
       GatherWords(rows, row_bytes, shared, mask[word], std::exchange(out, out + count * row_bytes));
       continue;
     }

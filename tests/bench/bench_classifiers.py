@@ -104,7 +104,9 @@ def first_second():
         name: labelled(name)
         for name in ("breast_cancer", "wine_class1", "wilt", "raisin", "rice_full", "page")
     }
-    sets["made-up"] = make_classification(3000, 200, n_informative=30, random_state=1)
+    sets["made-up"] = make_classification(
+        3000, 200, n_informative=30, n_redundant=0, random_state=1
+    )
     header(
         "after a second",
         "rows",

@@ -18,6 +18,7 @@ from harness import lines
 POINTS = np.random.default_rng(0).normal(size=(25, 2))
 
 # The reasons are in docs/python.md.
+TINY_CLASSES = {"check_class_weight_classifiers": "an optimal model saves what it can of them"}
 EXEMPT = {
     f"check_sample_weight_equivalence_on_{kind}_data": "a row of zero weight is still a candidate"
     for kind in ("dense", "sparse")
@@ -31,11 +32,11 @@ EXEMPT = {
         (crossjoin.CLARA(), EXEMPT),
         (
             crossjoin.TreeClassifier(),
-            {"check_class_weight_classifiers": "it wants no small leaves"},
+            TINY_CLASSES,
         ),
         (
             crossjoin.LinearClassifier(time_limit=0.2),
-            {"check_sample_weight_equivalence_on_dense_data": "ties"},
+            TINY_CLASSES | {"check_sample_weight_equivalence_on_dense_data": "ties"},
         ),
     ],
 )

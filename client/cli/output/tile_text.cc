@@ -20,6 +20,22 @@ char* CopyChunks(const char* from, size_t bytes, size_t room, char* out) {
   return out + bytes;
 }
 
+// Writes each middle and then the joint, where each is one chunk: a load and two stores for a row.
+char* JoinShort(const char* middle, size_t stride, absl::Span<const uint32_t> lengths,
+                absl::string_view joint, char* out) {
+  using Chunk __attribute__((vector_size(kChunk))) = char;
+  Chunk chunk;
+  std::memcpy(&chunk, joint.data(), kChunk);
+#pragma GCC unroll 4
+  for (const uint32_t length : lengths) {
+    std::memcpy(out, middle, kChunk);
+    std::memcpy(out + length, &chunk, kChunk);
+    out += length + joint.size();
+    middle += stride;
+  }
+  return out;
+}
+
 bool Varies(const Table& table, size_t column) {
   const size_t width = table.shape.cell_bytes;
   if (column * width >= table.window) return true;
@@ -111,9 +127,14 @@ bool TileText::TakeFactors(const Tile& tile, const KnownTable& known, const Midd
     const size_t rows = std::min(last - row, kFlushBytes / (stride + joint_bytes) + 1);
     char* out = CopyChunks(joint + tail, head, head, Room(head + rows * (stride + joint_bytes)));
     const char* middle = &middles.text[row * stride];
-    for (const uint32_t length : absl::MakeConstSpan(&middles.lengths[row], rows)) {
-      out = CopyChunks(joint, joint_bytes, joint_bytes, CopyChunks(middle, length, stride, out));
-      middle += stride;
+    const absl::Span<const uint32_t> lengths(&middles.lengths[row], rows);
+    if (std::max(stride, joint_bytes) <= kChunk) {
+      out = JoinShort(middle, stride, lengths, {joint, joint_bytes}, out);
+    } else {
+      for (const uint32_t length : lengths) {
+        out = CopyChunks(joint, joint_bytes, joint_bytes, CopyChunks(middle, length, stride, out));
+        middle += stride;
+      }
     }
     if (!Commit(out - head, rows)) return false;
     row += rows;

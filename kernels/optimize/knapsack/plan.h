@@ -58,6 +58,7 @@ class Plan {
   // make small changes of weight.
   std::vector<uint32_t> Trades() const;
 
+  size_t doubtful() const { return doubtful_; }
   long double price() const { return price_; }
   long double fee() const { return fee_; }
   int64_t paid_count() const {

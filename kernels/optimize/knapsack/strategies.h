@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kernels/optimize/knapsack/frontier.h"
+#include "kernels/optimize/scatter.h"
 
 namespace crossjoin::knapsack {
 
@@ -86,9 +87,11 @@ class ByLoss {
           stop);
     };
     pair_with_singles(core_, [&](uint32_t flip) { return flip >= next_; });
-    core_.Pair(Grow(
-                   prepared_.flips() - next_, [&](size_t at) { return next_ + at; }, record),
-               record, stop);
+    // Neighbours among the flips of no loss are alike in weight, so those are taken scattered.
+    const size_t alike = std::max<size_t>(prepared_.plan.doubtful(), next_ + 1) - next_;
+    const Scatter scatter(alike);
+    const auto later = [&](size_t at) { return next_ + (at < alike ? scatter(at) : at); };
+    core_.Pair(Grow(prepared_.flips() - next_, later, record), record, stop);
 
     std::vector<bool> traded(prepared_.flips());
     const auto trade = [&](size_t at) {
@@ -100,11 +103,11 @@ class ByLoss {
     next_probe_ = 3 * work_;
   }
 
-  // A frontier over the first of some flips, at a small share of the work so far.
+  // A frontier over the first of some flips, in about as much work as the core has had.
   Frontier<Int> Grow(size_t flips, absl::FunctionRef<uint32_t(size_t)> flip_at,
                      Record<Int>& record) const {
     Frontier<Int> frontier(prepared_.plan);
-    for (uint64_t at = 0, work = 0; at < flips && work < std::min<uint64_t>(work_ / 4, 1 << 17);
+    for (uint64_t at = 0, work = 0; at < flips && work < std::min<uint64_t>(2 * work_, 1 << 17);
          ++at) {
       work += frontier.size() + 1;
       frontier.Advance(flip_at(at), prepared_.from[0], record);
