@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(crossjoin VERSION 0.1.0 LANGUAGES C CXX)
+project(crossjoin VERSION 0.2.0 LANGUAGES C CXX)
 
 option(CROSSJOIN_TESTS "Build the tests and the benchmarks" OFF)
 option(CROSSJOIN_CUDA "Build the CUDA back end if nvcc is found" ON)

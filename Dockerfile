@@ -1,7 +1,7 @@
 # For the CPU:
-#   docker build --tag crossjoin:0.1.0 .
+#   docker build --tag crossjoin:0.2.0 .
 # With the CUDA back end, which needs nothing at run time but the host's driver, 580 or later:
-#   docker build --tag crossjoin:0.1.0-cuda --build-arg CUDA_TOOLKIT=nvidia/cuda:13.0.0-devel-ubuntu22.04 .
+#   docker build --tag crossjoin:0.2.0-cuda --build-arg CUDA_TOOLKIT=nvidia/cuda:13.0.0-devel-ubuntu22.04 .
 ARG BASE=debian:12-slim
 ARG CUDA_TOOLKIT=${BASE}
 

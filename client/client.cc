@@ -35,8 +35,9 @@ absl::StatusOr<BigInt> Client::Count(const v1::Space& space, const StopCheck& ca
   const auto send = [&](Call& call) { call.Write(request, /*last=*/true); };
   const auto receive = [&](v1::StreamCountResponse& response) {
     rows = response.rows();
-    if (progress != nullptr && rows.empty())
+    if (progress != nullptr && rows.empty()) {
       progress(response.has_fraction() ? response.fraction() : -1);
+    }
   };
   // The two methods have the same fields, and an older server has only the second.
   absl::Status status;

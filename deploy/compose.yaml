@@ -4,7 +4,7 @@
 #   docker compose --file deploy/compose.yaml up --scale worker=4
 # The status page is then at https://localhost:8080, with the token as its password.
 x-server: &server
-  image: crossjoin:0.1.0
+  image: crossjoin:0.2.0
   read_only: true
   cap_drop: [ALL]
   restart: unless-stopped

@@ -13,6 +13,7 @@ endfunction()
 
 crossjoin_test(kernels crossjoin::cuda Eigen3::Eigen hwy::hwy)
 crossjoin_test(readers crossjoin_readers)
+crossjoin_test(wire crossjoin::wire)
 crossjoin_test(service crossjoin::server crossjoin::client crossjoin::cuda)
 
 crossjoin_test(concurrency crossjoin::server)

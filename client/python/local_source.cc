@@ -176,8 +176,9 @@ class Kernels final : public Source {
   const Space& space() const { return space_->listing->space; }
 
   const WordRanks* words() {
-    if (!words_.has_value())
+    if (!words_.has_value()) {
       words_ = space_->listing->filter == nullptr ? WordRanks::Of(space()) : nullptr;
+    }
     return words_->get();
   }
 

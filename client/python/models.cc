@@ -29,8 +29,9 @@ Matrix ToMatrix(const Points& points) {
 // The last `medoids` points are the medoids.
 std::string DrawClustering(const Points& points, const std::vector<uint32_t>& labels,
                            size_t medoids, const std::string& title) {
-  if (labels.size() != points.shape(0) || medoids > labels.size())
+  if (labels.size() != points.shape(0) || medoids > labels.size()) {
     throw nb::value_error("each point needs a label");
+  }
   const cli::Projection flat =
       cli::Project(ToMatrix(points), std::vector<std::string>(points.shape(1)));
   cli::Plot plot({title, flat.x.label, flat.y.label, cli::Extent::Of(flat.x.values),
@@ -57,8 +58,8 @@ void BindModels(nb::module_& module) {
     input.candidates = ToMatrix(medoids);
     input.categorical.assign(message.categorical().begin(), message.categorical().end());
     input.ranges.assign(message.ranges().begin(), message.ranges().end());
-    auto* distances = new Matrix(
-        Await([&](const StopCheck&) { return kmedoids::DistancesOf(std::move(input)); }));
+    auto* distances =
+        new Matrix(Await([&](const StopCheck&) { return kmedoids::DistancesOf(input); }));
     const nb::capsule owner(distances,
                             [](void* held) noexcept { delete static_cast<Matrix*>(held); });
     return nb::ndarray<nb::numpy, double>(distances->values.data(),

@@ -18,8 +18,9 @@ class RemoteBlocks final : public Blocks {
 
  private:
   const RowBlock* Fetch(size_t bytes, Allocator allocate) override {
-    if (getpid() != owner_)
+    if (getpid() != owner_) {
       Raise(absl::FailedPreconditionError("a stream from a server cannot go on in a forked child"));
+    }
     const RowBlock* block = waiter_.Run([&] { return stream_->Next(bytes, allocate); });
     Raise(stream_->status());
     return block;

@@ -12,7 +12,7 @@ namespace {
 namespace nb = nanobind;
 
 PyObject* ListFor(const nb::tuple& lists, size_t column) {
-  return lists.size() == 0
+  return lists.empty()
              ? Py_None
              : PyTuple_GetItem(lists.ptr(), static_cast<Py_ssize_t>(column % lists.size()));
 }
@@ -82,8 +82,9 @@ class RowIterator {
     const auto* const before = static_cast<const Cell*>(std::exchange(spare.cells, row));
     if (PyObject* const old = spare.tuple.ptr(); old != nullptr && Py_REFCNT(old) == 1) {
       for (size_t at = 0; at < size; ++at) {
-        if (row[at] != before[at])
+        if (row[at] != before[at]) {
           PyTuple_SetItem(old, static_cast<Py_ssize_t>(at), Py_NewRef(columns[at][row[at]].ptr()));
+        }
       }
       if (!atoms_ && PyObject_GC_IsTracked(old) == 0) PyObject_GC_Track(old);
       return Py_NewRef(old);
@@ -146,8 +147,9 @@ class RowIterator {
     spell_ = &RowIterator::SpellAnew<Cell>;
     if (uint64_t{largest} < std::min<uint64_t>(allowance_, 1 << 22)) {
       for (size_t list = 0; list < pools_.size(); ++list) Grow(list, largest + size_t{1});
-      for (size_t at = 0; at < columns_.size(); ++at)
+      for (size_t at = 0; at < columns_.size(); ++at) {
         columns_[at] = pools_[at % pools_.size()].data();
+      }
       spell_ = &RowIterator::SpellFromPools<Cell>;
     }
     next_ = block.cells;

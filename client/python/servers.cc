@@ -43,8 +43,9 @@ nb::dict SolveWatched(const nb::object& progress, const Run& run) {
   try {
     waiter.Run([&] { return (result = run(hooks)).ok(); });
   } catch (nb::python_error& error) {
-    if (result.ok() && error.matches(PyExc_KeyboardInterrupt))
+    if (result.ok() && error.matches(PyExc_KeyboardInterrupt)) {
       error.value().attr("result") = ToDict(*result);
+    }
     throw;
   }
   return ToDict(Unwrap(std::move(result)));
@@ -87,8 +88,9 @@ Client Connect(const std::string& address, bool tls, const std::string& roots,
 bool Quiesce() {
   const WithoutGil released;
   const absl::Time deadline = absl::Now() + absl::Seconds(1);
-  while (grpc_is_initialized() != 0 && absl::Now() < deadline)
+  while (grpc_is_initialized() != 0 && absl::Now() < deadline) {
     absl::SleepFor(absl::Milliseconds(1));
+  }
   return grpc_is_initialized() == 0;
 }
 

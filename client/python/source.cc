@@ -38,8 +38,9 @@ void Take(Source& source, const nb::ndarray<const uint64_t, nb::ndim<1>, nb::c_c
   for (size_t at = 0; at < ranks.size(); ++at) {
     if (at % 4096 == 0 && PyErr_CheckSignals() != 0) throw nb::python_error();
     source.Unrank(rank = ranks.data()[at], row);
-    if (row.size() != out.shape(1))
+    if (row.size() != out.shape(1)) {
       throw nb::value_error("the rows differ in length, so they make no array");
+    }
     std::copy(row.begin(), row.end(), out.data() + at * row.size());
   }
 }

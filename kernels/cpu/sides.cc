@@ -68,8 +68,9 @@ size_t FilterPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
     const auto load = [&](const float* coordinates) HWY_ATTR {
       if (is_prefix) return hn::LoadU(d, coordinates + k);
       HWY_ALIGN float chosen[kRayPadding] = {};
-      for (size_t lane = 0; lane < std::min(hn::Lanes(d), count - k); ++lane)
+      for (size_t lane = 0; lane < std::min(hn::Lanes(d), count - k); ++lane) {
         chosen[lane] = coordinates[planes[k + lane]];
+      }
       return hn::Load(d, chosen);
     };
     const auto x = load(rays.x);
@@ -153,8 +154,9 @@ size_t SweepPlanesOnTarget(const Rays& rays, size_t pivot, float limit,
   }
   int32_t weights[kMostBuckets + 1];
   std::fill_n(weights, buckets + 1, 0);
-  for (size_t i = 0; i < rays.size; ++i)
+  for (size_t i = 0; i < rays.size; ++i) {
     weights[places[i]] += static_cast<int32_t>(rays.weights[i]);
+  }
 
   // Sure to be on one side of a plane are the buckets of a half turn, but for one at each end.
   int32_t before[2 * kMostBuckets + 1];

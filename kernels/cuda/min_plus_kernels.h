@@ -59,7 +59,7 @@ struct MinPlusKernel {
     uint32_t right[kSlab][kSquare + 2];
   };
   struct Sums {
-    uint32_t pairs[kOwn][kOwn];
+    uint32_t differences[kOwn][kOwn];  // or minima, on devices that add those faster
   };
   struct Row {
     int64_t rebate;
@@ -115,7 +115,7 @@ struct MinPlusKernel {
     for (uint32_t w = 0; w < kSlab; ++w) {
       CROSSJOIN_UNROLL
       for (uint32_t i = 0; i < kOwn * kOwn; ++i) {
-        uint32_t& sum = sums.pairs[i / kOwn][i % kOwn];
+        uint32_t& sum = sums.differences[i / kOwn][i % kOwn];
         sum = AddPairs(shared.left[w][i / kOwn * kSide + thread / kSide],
                        shared.right[w][i % kOwn * kSide + thread % kSide], sum);
       }
@@ -131,7 +131,7 @@ struct MinPlusKernel {
       const uint32_t prefix = row + i / kOwn * kSide + thread / kSide;
       const uint32_t last = column + i % kOwn * kSide + thread % kSide;
       if (prefix >= rows || last >= end_candidate || last < prefixes[prefix].first_after) continue;
-      const uint32_t sum = SumOfMinima(sums.pairs[i / kOwn][i % kOwn],
+      const uint32_t sum = SumOfMinima(sums.differences[i / kOwn][i % kOwn],
                                        minima_totals[prefix] + candidates[last].total);
       const int64_t score = sum - prefixes[prefix].rebate - candidates[last].rebate;
       if (score > threshold) continue;

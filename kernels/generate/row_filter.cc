@@ -38,8 +38,9 @@ class RowPicker final : public TileSink {
   bool Send(TileSink& sink) const {
     std::shared_ptr<const Table> single_row;
     return std::all_of(rows_.begin(), rows_.end(), [&](const auto& row) {
-      if (single_row == nullptr || single_row->shape != row.first)
+      if (single_row == nullptr || single_row->shape != row.first) {
         single_row = MakeTable(row.first, 1);
+      }
       return sink.Take({single_row.get(), 0, 1, row.second.data()});
     });
   }

@@ -74,15 +74,17 @@ absl::StatusOr<std::vector<Signs>> RisingCells(const Vectors<Int>& normals,
   if (walls > 0 && zeros.size() > normals.width) {
     for (const size_t at : Basis(Select(normals, planes, every))) simple.push_back(planes[at]);
   }
-  if (simple.size() != normals.width || std::ssize(simple) == walls)
+  if (simple.size() != normals.width || std::ssize(simple) == walls) {
     return RisingTopes(Select(normals, zeros, every), stop);
+  }
 
   // The walls are independent of the hyperplanes. So every cell has the same edges that leave a
   // wall, and its other edges lie within all the walls.
   CJ_ASSIGN_OR_RETURN(const std::vector<Signs> leaving,
                       RisingTopes(Select(normals, simple, every), stop));
-  if (std::count(leaving[0].begin(), leaving[0].begin() + walls, 1) < walls)
+  if (std::count(leaving[0].begin(), leaving[0].begin() + walls, 1) < walls) {
     return std::vector<Signs>();
+  }
   const auto is_free = [&](size_t c) {
     return std::find(zeros.begin(), first_plane, first_wall + c) == first_plane;
   };
@@ -173,8 +175,9 @@ bool Arrangement::TryEachCorner(const RankRange& range, VertexVisitor visit,
   return ForEachRow(corners_, range, [&](absl::Span<const uint32_t> corner) {
     if (!reached(corners++)) return false;
     if (!complement.MoveTo(corner) || complement.basis()[0].back() == 0 ||
-        !complement.Look(signs, zeros))
+        !complement.Look(signs, zeros)) {
       return true;
+    }
     if (complement.basis()[0].back() < 0) signs = Negated(std::move(signs));
     return visit(signs);
   });

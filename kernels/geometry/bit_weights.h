@@ -16,8 +16,9 @@ class BitWeights {
 
   explicit BitWeights(const std::vector<uint64_t>& of_bit) : by_byte_(8 * WordsFor(of_bit.size())) {
     for (size_t bit = 0; bit < of_bit.size(); ++bit) {
-      for (size_t byte = 0; byte < 256; ++byte)
+      for (size_t byte = 0; byte < 256; ++byte) {
         by_byte_[bit / 8][byte] += (byte >> bit % 8 & 1) * of_bit[bit];
+      }
     }
   }
 

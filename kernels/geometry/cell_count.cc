@@ -49,8 +49,9 @@ class CellCounter {
     for (size_t at = 1, distinct = 1; at < count && !stopped_; ++at) {
       const uint64_t added = AddedBy(vectors, vectors[at], distinct, previous);
       cells += added;
-      if (added > 0 && distinct++ != at)
+      if (added > 0 && distinct++ != at) {
         std::copy_n(vectors[at], vectors.width, vectors[distinct - 1]);
+      }
     }
     return cells;
   }
@@ -59,8 +60,9 @@ class CellCounter {
     lines_.clear();
     for (size_t at = 0; at < count; ++at) {
       Int* const line = vectors[at];
-      if (line[1] < 0 || (line[1] == 0 && line[0] < 0))
+      if (line[1] < 0 || (line[1] == 0 && line[0] < 0)) {
         std::transform(line, line + 2, line, std::negate<Int>());
+      }
       lines_.push_back(line);
     }
     const auto less = [this](const Int* a, const Int* b) {
@@ -91,8 +93,9 @@ std::optional<BigInt> CountCells(const std::vector<Vector>& hyperplanes, const S
     ForEachRun(
         count - 1, 1, 1e3 * static_cast<double>(count * count), [&](size_t first, size_t /*one*/) {
           const size_t at = count - 1 - first;  // the longest first
-          if (!stop())
+          if (!stop()) {
             cells += CellCounter<Int>(vectors.width, stop).AddedBy(vectors, vectors[at], at, 1);
+          }
         });
   });
   return stop() ? std::nullopt : std::optional(BigInt(cells.load()));

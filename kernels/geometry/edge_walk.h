@@ -87,8 +87,9 @@ class EdgeWalk {
     std::fill(signs_.begin(), signs_.end(), 0);
     size_t column = 0;  // the vectors are parallel
     while (level.vectors[0][column] == 0) ++column;
-    for (size_t at = 0; at < level.alive.size(); ++at)
+    for (size_t at = 0; at < level.alive.size(); ++at) {
       signs_[level.alive[at]] = level.vectors[at][column] > 0 ? 1 : -1;
+    }
     return signs_;
   }
 

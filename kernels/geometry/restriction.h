@@ -119,15 +119,17 @@ std::vector<size_t> Basis(Vectors<Int> vectors) {
   Restriction<Int> step;
   for (size_t at = 0; at < count; ++at) {
     if (std::count(vectors[at], vectors[at] + vectors.width, 0) ==
-        static_cast<ptrdiff_t>(vectors.width))
+        static_cast<ptrdiff_t>(vectors.width)) {
       continue;
+    }
     basis.push_back(at);
     if (vectors.width == 1) break;
     const Int previous = step.pivot();
     step.To(vectors[at], vectors.width);
     next.MakeRoom(count, vectors.width - 1);
-    for (size_t later = at + 1; later < count; ++later)
+    for (size_t later = at + 1; later < count; ++later) {
       step.Apply(vectors[later], previous, next[later]);
+    }
     std::swap(vectors, next);
   }
   return basis;

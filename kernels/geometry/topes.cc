@@ -73,7 +73,8 @@ class TopeFinder {
   }
 
   absl::Status Spend(size_t bytes) {
-    if ((bytes_ += bytes) <= kMaxTopeBytes) return absl::OkStatus();
+    bytes_ += bytes;
+    if (bytes_ <= kMaxTopeBytes) return absl::OkStatus();
     return absl::ResourceExhaustedError(
         "too many cells meet at one vertex: listing them is past the limit of memory");
   }
@@ -108,7 +109,8 @@ class TopeFinder {
         if (edge[at] > 0) Flip(off, members[at]);
       }
       const absl::StatusOr<const std::vector<Positives>*> around = Of(zeros, rank - 1);
-      if (!(status = around.status()).ok()) return false;
+      status = around.status();
+      if (!status.ok()) return false;
       const size_t before = topes.size();
       for (Positives tope : **around) {
         for (size_t w = 0; w < off.size(); ++w) tope[w] |= off[w];
@@ -126,8 +128,9 @@ class TopeFinder {
       if ((TopeBytes() << rank) > kMaxTopeBytes) return Spend(TopeBytes() << rank);
       every_.assign(1, none_);
       for (const uint32_t member : members) {
-        for (size_t at = 0, end = every_.size(); at < end; ++at)
+        for (size_t at = 0, end = every_.size(); at < end; ++at) {
           Flip(every_.emplace_back(Positives(every_[at])), member);
+        }
       }
       return &every_;
     }
@@ -135,8 +138,9 @@ class TopeFinder {
     CJ_ASSIGN_OR_RETURN(const TopeSet half, WithRisingEdge(members, rank));
     std::vector<Positives> topes(half.begin(), half.end());
     for (const Positives& tope : half) {
-      if (Positives opposite = Opposite(tope, members); !half.contains(opposite))
+      if (Positives opposite = Opposite(tope, members); !half.contains(opposite)) {
         topes.push_back(std::move(opposite));
+      }
     }
     return &(known_[members] = std::move(topes));
   }

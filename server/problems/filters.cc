@@ -50,8 +50,9 @@ absl::StatusOr<std::shared_ptr<const RowFilter>> MakeFilter(const v1::Space& mes
   std::vector<const v1::Space*> messages;
   CollectFactors(message, messages);
   if (std::none_of(messages.begin(), messages.end(),
-                   [](auto* factor) { return HasLimits(*factor); }))
+                   [](auto* factor) { return HasLimits(*factor); })) {
     return nullptr;
+  }
   std::vector<SpaceSpec> specs;
   for (const v1::Space* factor : messages) {
     CJ_ASSIGN_OR_RETURN(specs.emplace_back(), ReadSpace(*factor));

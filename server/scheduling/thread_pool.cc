@@ -44,8 +44,9 @@ class ThreadPool::Arena final : public Threads {
 class ThreadPool::PlainThreads final : public Threads {
  public:
   explicit PlainThreads(int threads) {
-    while (threads-- > 0)
+    while (threads-- > 0) {
       threads_.emplace_back([this](const std::stop_token& stop) { Serve(stop); });
+    }
   }
 
   void RunHere(absl::FunctionRef<void()> work) override { work(); }

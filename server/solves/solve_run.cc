@@ -106,8 +106,9 @@ v1::Result SolveRun::Conclude(v1::Verdict interruption) const {
     // The described cost may differ from the search's own in its last digits; or by more, where
     // the solution loses something in being written out.
     const bool faithful = cost - search_.best().cost <= 1e-10 * std::abs(cost);
-    if (search_.done() && (!faithful || !problem().Proves(bound, search_.best())))
+    if (search_.done() && (!faithful || !problem().Proves(bound, search_.best()))) {
       result.set_verdict(v1::VERDICT_GAP);
+    }
     bound = faithful && bound >= search_.best().cost ? cost : std::min(bound, cost);
   } else if (search_.done()) {
     result.set_verdict(v1::VERDICT_INFEASIBLE);

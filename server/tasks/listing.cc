@@ -44,8 +44,9 @@ absl::Status Listing::AdmitSample(const RankRange& range, const v1::Sample& samp
 
 absl::Status Listing::Sample(const RankRange& range, const v1::Sample& sample, uint64_t skip,
                              MemoryLease& memory, TileSink& sink, const StopCheck& stop) const {
-  if (filter != nullptr)
+  if (filter != nullptr) {
     return filter->Sample(range, sample.rows(), sample.seed(), memory, sink, stop);
+  }
   Sampler sampler(range, sample.seed());
   for (uint64_t drawn = 0; drawn < sample.rows(); ++drawn) {
     const BigInt rank = sampler.Next();

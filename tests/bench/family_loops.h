@@ -17,8 +17,9 @@ double PartitionLoop(int n, uint64_t most) {
     const int parts = K - from;
     const int spare = sum - Gap * parts * (parts - 1) / 2;
     const int each = spare / parts;
-    for (int i = 0; i < parts; ++i)
+    for (int i = 0; i < parts; ++i) {
       row[from + i] = each + (i < spare - each * parts ? 1 : 0) + Gap * (parts - 1 - i);
+    }
   };
   fill(0, n);
   return StoreRows<K>(&row, most, [&] {
@@ -73,8 +74,9 @@ double GroupLoop(const std::array<int, Blocks>& sizes, uint64_t most) {
   std::array<uint8_t, N> row{};
   std::array<int, Blocks> filled{};
   std::array<int, N + 1> room{};  // for blocks to grow past each size
-  for (const int size : sizes)
+  for (const int size : sizes) {
     std::for_each(room.begin(), room.begin() + size, [](int& each) { ++each; });
+  }
   const auto place = [&](int i, size_t block) {
     for (; block < Blocks && (block == 0 || filled[block - 1] > 0); ++block) {
       if (room[filled[block]] == 0) continue;

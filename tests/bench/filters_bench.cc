@@ -74,8 +74,9 @@ double GenerateAndTest(const std::vector<int32_t>& weights, int32_t least, int32
 void MeasureFilter(const char* name, const std::vector<int32_t>& weights, int32_t least,
                    int32_t most) {
   Constraints constraints{{{"w", {}}}, {{"w", absl::StrCat(least), absl::StrCat(most)}}};
-  for (const int32_t weight : weights)
+  for (const int32_t weight : weights) {
     constraints.columns[0].values.push_back(absl::StrCat(weight));
+  }
   uint64_t ours = 0;
   uint64_t stepped = 0;
   uint64_t theirs = 0;
@@ -100,8 +101,9 @@ void MeasureFilter(const char* name, const std::vector<int32_t>& weights, int32_
   const std::vector<double> rates =
       BestRates({fused, [&] { return StepAndTest(weights, least, most, stepped); },
                  [&] { return GenerateAndTest(weights, least, most, theirs); }});
-  if (ours != theirs || ours != stepped)
+  if (ours != theirs || ours != stepped) {
     throw std::runtime_error("the filter and the loop disagree");
+  }
   std::printf("| %s | %lu | %.3g | %.1f | %.1f |\n", name, ours, 1e3 / rates[0],
               rates[0] / rates[1], rates[0] / rates[2]);
 }
@@ -114,8 +116,9 @@ int32_t LimitKeeping(const std::vector<int32_t>& weights, double share) {
   ways[0][0] = 1;
   for (const int32_t weight : weights) {
     for (int k = kSize; k > 0; --k) {
-      for (size_t sum = weight; sum < ways[k].size(); ++sum)
+      for (size_t sum = weight; sum < ways[k].size(); ++sum) {
         ways[k][sum] += ways[k - 1][sum - weight];
+      }
     }
   }
   std::vector<double>& up_to = ways[kSize];
@@ -157,8 +160,9 @@ void MeasureCount(const std::string& path, const std::string& total) {
     std::vector<uint64_t> ways(cents(total) + 1);
     ways[0] = 1;
     for (const std::string& amount : amounts) {
-      for (size_t weight = cents(amount), sum = ways.size(); sum-- > weight;)
+      for (size_t weight = cents(amount), sum = ways.size(); sum-- > weight;) {
         ways[sum] += ways[sum - weight];
+      }
     }
     theirs = ways.back();
     return 1.0;
@@ -174,8 +178,9 @@ void MeasureCount(const std::string& path, const std::string& total) {
 
 int main(int argc, char** argv) {
   if (argc == 1) crossjoin::MeasureFilters();
-  if (argc > 1)
+  if (argc > 1) {
     std::printf(
         "| amounts | subsets | seconds | textbook table | ratio |\n|--:|--:|--:|--:|--:|\n");
+  }
   for (int i = 1; i + 1 < argc; i += 2) crossjoin::MeasureCount(argv[i], argv[i + 1]);
 }

@@ -71,36 +71,19 @@ def keys(tmp_path_factory):
 
 
 class Stock:
-    """A gRPC client with default settings, made from the proto files alone."""
+    """A gRPC client with default settings, made from descriptors alone."""
 
-    def __init__(self):
+    def __init__(self, descriptors):
         import grpc
         from google.protobuf import descriptor_pb2, descriptor_pool
 
         self.grpc = grpc
-        with tempfile.NamedTemporaryFile() as file:
-            protos = [str(path) for path in (ROOT / "proto").rglob("*.proto")]
-            subprocess.run(
-                [
-                    sys.executable,
-                    "-m",
-                    "grpc_tools.protoc",
-                    f"-I{ROOT / 'proto'}",
-                    "--include_imports",
-                    f"-o{file.name}",
-                    *protos,
-                ],
-                check=True,
-            )
-            files = descriptor_pb2.FileDescriptorSet.FromString(file.read()).file
         self.pool = descriptor_pool.DescriptorPool()
-        for each in files:
-            self.pool.Add(each)
-        services = [
-            self.pool.FindServiceByName(f"crossjoin.v1.{name}Service")
-            for name in ("Crossjoin", "Job", "Worker")
-        ]
-        self.methods = {method.name: method for service in services for method in service.methods}
+        self.methods = {}
+        for file in descriptor_pb2.FileDescriptorSet.FromString(descriptors).file:
+            self.pool.Add(file)
+            for service in self.pool.FindFileByName(file.name).services_by_name.values():
+                self.methods |= {method.name: method for method in service.methods}
 
     def message(self, name, /, **fields):
         from google.protobuf.message_factory import GetMessageClass
@@ -136,4 +119,14 @@ class Stock:
 
 @pytest.fixture(scope="session")
 def stock():
-    return Stock()
+    with tempfile.NamedTemporaryFile() as file:
+        flags = [f"-I{ROOT / 'proto'}", "--include_imports", f"-o{file.name}"]
+        protos = (ROOT / "proto").rglob("*.proto")
+        subprocess.run([sys.executable, "-m", "grpc_tools.protoc", *flags, *protos], check=True)
+        return Stock(file.read())
+
+
+@pytest.fixture(scope="session")
+def first_client():
+    """It knows only the API of 0.1.0."""
+    return Stock((ROOT / "tests/stored/api.binpb").read_bytes())

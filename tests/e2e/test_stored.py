@@ -59,6 +59,52 @@ def test_a_checkpoint_of_another_problem(name, tmp_path):
     assert (resumed["status"], resumed[objective]) == ("optimal", optimum)
 
 
+SECOND_SOLVES = {
+    "points": (["kmedoids", STORED / "points.csv", "-k", 14], "cost"),
+    "knapsack": (["knapsack", STORED / "sums.csv", "--capacity", 9 * 10**12], "value"),
+    "linear": (["classify", STORED / "wide.csv", "--columns", "a,b,c,d,e"], "errors"),
+    "noise": (["classify", STORED / "wide.csv", "--columns", "a,b,c,f"], "errors"),
+    "weighted": (
+        [
+            "classify",
+            STORED / "wide.csv",
+            "--model",
+            "tree",
+            "--depth",
+            4,
+            "--class-weight",
+            "0=1.5",
+        ],
+        "errors",
+    ),
+    "rows": (
+        [
+            "combinations",
+            "--table",
+            STORED / "sums.csv",
+            "-k",
+            9,
+            "--sum",
+            "weight=..4e12",
+            "--maximize",
+            "value",
+            "--top",
+            3,
+        ],
+        "best",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SECOND_SOLVES)
+def test_a_second_checkpoint_in_mid_search(name, tmp_path):
+    args, answer = SECOND_SOLVES[name]
+    saved = ["--checkpoint", shutil.copy(STORED / f"{name}-2.checkpoint", tmp_path)]
+    assert solve(*args, *saved, "--time-limit", 0)["status"] == "time_limit"
+    resumed, fresh = solve(*args, *saved), solve(*args)
+    assert (resumed["status"], resumed[answer]) == (fresh["status"], fresh[answer])
+
+
 @pytest.mark.parametrize("kind", ["linear", "maxout", "tree"])
 def test_a_model(kind):
     expected = (STORED / f"{kind}-1.labels").read_text().split()

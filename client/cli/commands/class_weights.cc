@@ -11,14 +11,16 @@ namespace {
 // Every class then has the same total, and the totals of all together stay as they were.
 std::vector<Decimal> Balanced(const ExactTable& table, const std::vector<Decimal>& weights) {
   std::vector<double> totals(table.classes.size());
-  for (size_t row = 0; row < weights.size(); ++row)
+  for (size_t row = 0; row < weights.size(); ++row) {
     totals[table.labels[row]] += weights[row].ToDouble();
+  }
   const double share =
       std::accumulate(totals.begin(), totals.end(), 0.0) / static_cast<double>(totals.size());
   std::vector<Decimal> factors;
   factors.reserve(totals.size());
-  for (const double total : totals)
+  for (const double total : totals) {
     factors.push_back(Decimal::Parse(AsDecimal(share / total)).value_or(Decimal{1}));
+  }
   return factors;
 }
 
@@ -34,11 +36,13 @@ absl::StatusOr<std::vector<Decimal>> Listed(const ExactTable& table,
     }
     std::string name = flag.substr(0, equals);
     if (const absl::StatusOr<Decimal> number = Decimal::Parse(name);
-        number.ok() && table.numeric_classes)
+        number.ok() && table.numeric_classes) {
       name = number->ToString();
+    }
     const auto label = std::find(table.classes.begin(), table.classes.end(), name);
-    if (label == table.classes.end())
+    if (label == table.classes.end()) {
       return Invalid("--class-weight: there is no class ", Quoted(name));
+    }
     factors[label - table.classes.begin()] = *factor;
   }
   return factors;

@@ -101,13 +101,15 @@ char* RowFormat::RenderRow(const RowBlock& block, size_t row, char* out) const {
 
 char* RowFormat::RenderBlocks(const RowBlock& block, size_t row, char* out) {
   members_.clear();
-  for (uint32_t item = 0; item < block.shape.columns; ++item)
+  for (uint32_t item = 0; item < block.shape.columns; ++item) {
     members_.emplace_back(block.cell(row, item), item);
+  }
   std::sort(members_.begin(), members_.end());
   if (json_) out = Append("[[", out);
   for (size_t at = 0; at < members_.size(); ++at) {
-    if (at > 0)
+    if (at > 0) {
       out = Append(members_[at].first == members_[at - 1].first ? "," : json_ ? "],[" : " ", out);
+    }
     out = RenderCell(members_[at].second, 0, out);
   }
   return Append(json_ ? "]]\n" : "\n", out);
@@ -145,8 +147,9 @@ absl::string_view RowFormat::Render(RowBlock& block) {
     end = part.shape.cell_bytes == 1 ? RenderShort<uint8_t>(part, end)
                                      : RenderShort<uint16_t>(part, end);
   } else {
-    for (size_t row = 0; row < part.rows; ++row)
+    for (size_t row = 0; row < part.rows; ++row) {
       end = blocks_ ? RenderBlocks(part, row, end) : RenderRow(part, row, end);
+    }
   }
   return {buffer_.data(), static_cast<size_t>(end - buffer_.data())};
 }

@@ -73,8 +73,9 @@ TileText::KnownTable& TileText::Know(const Table& table) {
   if (known.table != nullptr) return known;
   known.table = table.shared_from_this();
   tables_.Charge(table.memory_bytes());
-  for (known.end = table.shape.columns; known.end > 0 && !Varies(table, known.end - 1);)
+  for (known.end = table.shape.columns; known.end > 0 && !Varies(table, known.end - 1);) {
     --known.end;
+  }
   while (known.first < known.end && !Varies(table, known.first)) ++known.first;
   return known;
 }
@@ -106,8 +107,9 @@ bool TileText::TakeRows(const Tile& tile) {
   for (RowBlock rest = Expanded(tile); rest.rows > 0;) {
     const uint64_t before = rest.rows;
     const absl::string_view text = format_.Render(rest);
-    if (!Commit(std::copy(text.begin(), text.end(), Room(text.size())), before - rest.rows))
+    if (!Commit(std::copy(text.begin(), text.end(), Room(text.size())), before - rest.rows)) {
       return false;
+    }
   }
   return true;
 }

@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, SupportsIndex, TypeVar
 
 from crossjoin import _native
@@ -23,7 +23,7 @@ def _open(kind: type[_Kind], message: dict[str, Any], spelling: Spelling, server
     return space._over(range(space._source().ranks()))
 
 
-def _listed(items: Items) -> tuple[int, list[list[Any]]]:
+def _listed(items: Any) -> tuple[int, list[list[Any]]]:
     """The number of items, and their list if they are more than a number."""
     if hasattr(items, "__iter__"):
         values = list(items)
@@ -68,7 +68,7 @@ def _grid(lengths: tuple[int, ...], server: Server) -> Space:
     return _open(Space, {"product": {"lengths": list(lengths)}}, NUMBERS, server)
 
 
-_small_numbered = functools.lru_cache(32)(_numbered)
+_small_numbered: Callable[..., Space] = functools.lru_cache(32)(_numbered)
 _small_grid = functools.lru_cache(32)(_grid)
 
 

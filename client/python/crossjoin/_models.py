@@ -48,7 +48,7 @@ def decision(model: _Model, points: _Floats) -> _Floats:
         )
     # The order of additions must not put a point on the other side than predict does.
     distance = abs(np.nan_to_num(scores[0], posinf=1, neginf=-1))
-    return np.where(second, np.maximum(distance, np.finfo(float).tiny), -distance)
+    return np.asarray(np.where(second, np.maximum(distance, np.finfo(float).tiny), -distance))
 
 
 def leaves(model: _Model, points: _Floats) -> list[int]:
@@ -61,7 +61,7 @@ def votes(
 ) -> _Floats:
     """The weight of each class that reaches each node."""
     totals = np.zeros((len(model["nodes"]), classes))
-    np.add.at(totals, (leaves(model, points), labels), weights)
+    np.add.at(totals, (np.array(leaves(model, points)), labels), weights)
     for at, node in _tests(model):
         totals[at] = totals[node["below"]] + totals[node["above"]]
     return totals

@@ -207,7 +207,8 @@ class Clustering:
         """With the plot, if the points are known."""
         title = f"{len(self.medoids)} medoids, cost {self.cost:.10g}: {self.status}"
         if "_sketch" in vars(self):
-            return _native.draw_clustering(*vars(self)["_sketch"], len(self.medoids), title)
+            points, labels = vars(self)["_sketch"]
+            return _native.draw_clustering(points, labels, len(self.medoids), title)
         sizes = np.bincount(self.labels, minlength=len(self.medoids))
         return html_table(title, ("medoid", "points"), zip(self.medoids[:20], sizes, strict=False))
 

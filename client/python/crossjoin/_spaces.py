@@ -238,7 +238,7 @@ class Space(Rows):
         if type(key) is not int:
             if isinstance(key, slice):
                 return self._over(self._ranks[key])
-            if isinstance(key, list) or getattr(key, "ndim", 0):
+            if isinstance(key, list) or getattr(key, "ndim", None):
                 return self._take(np.asarray(key))
         try:
             rank = self._ranks[key]

@@ -174,7 +174,7 @@ NUMBERS = Spelling()
 class BlockSpelling(Spelling):
     """Of a set partition: a row is its blocks, each a tuple of the items of the one list."""
 
-    flat = False  # type: ignore[assignment]
+    flat = False
 
     def row(self, cells: Cells) -> Row:
         blocks: list[list[Any]] = [[] for _ in range(max(cells, default=-1) + 1)]

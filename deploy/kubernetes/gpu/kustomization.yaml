@@ -1,5 +1,5 @@
 # Gives each worker one NVIDIA GPU. The nodes need driver 580 or later. The Dockerfile's second
-# command makes crossjoin:0.1.0-cuda; load or push it as the base describes.
+# command makes crossjoin:0.2.0-cuda; load or push it as the base describes.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [../base]

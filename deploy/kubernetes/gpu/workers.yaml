@@ -9,7 +9,7 @@ spec:
         - { key: nvidia.com/gpu, operator: Exists, effect: NoSchedule }
       containers:
         - name: server
-          image: crossjoin:0.1.0-cuda
+          image: crossjoin:0.2.0-cuda
           env:
             - { name: CROSSJOIN_DEVICE, value: cuda }
           resources:

@@ -40,8 +40,9 @@ class ConflictConstraint final : public ConstraintOf<ConflictConstraint> {
   // Whether a suffix clashes within itself is worked out once for its table.
   void Sieve(SuffixItems& suffixes, uint32_t first, absl::Span<uint64_t> mask) override {
     std::vector<int32_t>& clashes = suffixes.notes[graph_.get()];
-    for (size_t row = clashes.size(); row < suffixes.rows; ++row)
+    for (size_t row = clashes.size(); row < suffixes.rows; ++row) {
       clashes.push_back(Clash(suffixes.row(row)) ? 1 : 0);
+    }
     KeepRows(mask, [&](size_t row) {
       uint32_t found = clashes[first + row];
       for (const uint32_t item : suffixes.row(first + row)) found |= placed_rivals_[item];

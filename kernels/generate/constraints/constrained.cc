@@ -83,8 +83,9 @@ class Constrained final : public RowFilter {
  private:
   bool Qualifies(absl::Span<const uint64_t> row, Conjunction& constraints) const {
     constraints.KeepPlaced(0);
-    for (uint32_t slot = 0; slot < row.size(); ++slot)
+    for (uint32_t slot = 0; slot < row.size(); ++slot) {
       constraints.Place(rules_.drawing.ItemAt(slot, row[slot]));
+    }
     return constraints.Possible({});
   }
 
@@ -112,8 +113,9 @@ class Constrained final : public RowFilter {
     constexpr uint64_t kPieceRows = 1 << 24;
     for (; range.size() > kPieceRows; range.begin += kPieceRows) {
       CJ_RETURN_IF_ERROR(space_.Cut({range.begin, range.begin + kPieceRows}, sink, stop));
-      if (stop() || !sink.Reach(range.begin + kPieceRows, 0))
+      if (stop() || !sink.Reach(range.begin + kPieceRows, 0)) {
         return absl::CancelledError("the walk was cancelled");
+      }
     }
     return space_.Cut(range, sink, stop);
   }
@@ -131,8 +133,9 @@ class Constrained final : public RowFilter {
     Sampler random(range, 0);
     for (uint64_t trial = 1, hits = 0; trial <= trials && !stop(); ++trial) {
       const auto row = space_.Unrank(range.begin + random.Below(range.size()));
-      if (Qualifies(*row, constraints) && ++hits == kHits)
+      if (Qualifies(*row, constraints) && ++hits == kHits) {
         return range.size() * kHits / trial / kMargin >= rows;
+      }
     }
     return false;
   }
@@ -144,8 +147,10 @@ class Constrained final : public RowFilter {
     for (std::set<BigInt> drawn; drawn.size() < rows;) {
       const BigInt rank = range.begin + random.Below(range.size());
       CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> row, space_.Unrank(rank, stop));
-      if (stop() || (Qualifies(row, constraints) && drawn.insert(rank).second && !Send(row, sink)))
+      if (stop() ||
+          (Qualifies(row, constraints) && drawn.insert(rank).second && !Send(row, sink))) {
         return SampleCancelled();
+      }
     }
     return absl::OkStatus();
   }
@@ -165,8 +170,9 @@ class Constrained final : public RowFilter {
     const std::shared_ptr<const Table> table = MakeTable(space_.ShapeOf(row.size()), 1);
     const uint32_t width = table->shape.cell_bytes;
     std::vector<uint8_t> left(table->left_bytes() + kPadding);
-    for (size_t slot = 0; slot < row.size(); ++slot)
+    for (size_t slot = 0; slot < row.size(); ++slot) {
       StoreCell(row[slot], &left[slot * width], width);
+    }
     return sink.Take({table.get(), 0, 1, left.data()});
   }
 

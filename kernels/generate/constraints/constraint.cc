@@ -8,10 +8,12 @@ absl::StatusOr<Conjunction> Conjunction::Of(const Rules& rules, MemoryLease& mem
     CJ_ASSIGN_OR_RETURN(all.constraints_.emplace_back(),
                         MakeSumConstraint(rules.drawing, sum, memory));
   }
-  for (const QuotaRule& quota : rules.quotas)
+  for (const QuotaRule& quota : rules.quotas) {
     all.constraints_.push_back(MakeQuotaConstraint(rules.drawing, quota));
-  if (!rules.conflicts.empty())
+  }
+  if (!rules.conflicts.empty()) {
     all.constraints_.push_back(MakeConflictConstraint(rules.drawing, rules.conflicts));
+  }
   return all;
 }
 

@@ -58,6 +58,9 @@ class Constraint {
 // A Constraint from a final class, with what follows from its other methods.
 template <typename Self>
 class ConstraintOf : public Constraint {
+  friend Self;
+  ConstraintOf() = default;
+
  public:
   std::unique_ptr<Constraint> Copy() const override {
     return std::make_unique<Self>(static_cast<const Self&>(*this));

@@ -73,7 +73,8 @@ class FusedWalk final : public Pruner, public TileSink {
   bool GoOn(uint32_t work) {
     constexpr uint32_t kWorkPerReport = 1 << 15;
     if (refused_ || rest_ <= 0) return false;
-    if ((work_ += work) < kWorkPerReport) return true;
+    work_ += work;
+    if (work_ < kWorkPerReport) return true;
     work_ = 0;
     refused_ = stop_() || !literals_.Reach(end_ - rest_);
     return !refused_;

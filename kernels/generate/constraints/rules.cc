@@ -145,8 +145,9 @@ absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constr
   CJ_ASSIGN_OR_RETURN(rules.drawing, Drawing::Of(space));
   const uint64_t items = rules.drawing.items();
   const uint64_t count = constraints.sums.size() + constraints.quotas.size();
-  if (count > kMaxConstraints)
+  if (count > kMaxConstraints) {
     return Invalid("there may be at most ", kMaxConstraints, " sums and quotas");
+  }
   CJ_RETURN_IF_ERROR(memory.Require("the constraints",
                                     200 * ((count + 1) * items + constraints.conflicts.size())));
   for (const Constraints::Column& column : constraints.columns) {
@@ -159,8 +160,9 @@ absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constr
     CJ_ASSIGN_OR_RETURN(rules.sums.emplace_back(), ParseSum(constraints, sum));
   }
   std::map<std::string, std::vector<const Constraints::Quota*>> by_column;
-  for (const Constraints::Quota& quota : constraints.quotas)
+  for (const Constraints::Quota& quota : constraints.quotas) {
     by_column[quota.column].push_back(&quota);
+  }
   for (const auto& [name, quotas] : by_column) {
     CJ_ASSIGN_OR_RETURN(const Constraints::Column* column, FindColumn(constraints, name));
     CJ_ASSIGN_OR_RETURN(rules.quotas.emplace_back(), ParseQuotas(*column, quotas));
@@ -192,8 +194,9 @@ std::vector<LinearLimit> Rules::Linear() const {
   std::vector<LinearLimit> limits;
   for (const SumRule& sum : sums) {
     LinearLimit& limit = limits.emplace_back(LinearLimit{{}, sum.least, sum.most});
-    for (uint32_t item = 0; item < sum.weights.size(); ++item)
+    for (uint32_t item = 0; item < sum.weights.size(); ++item) {
       limit.weights.emplace_back(item, sum.weights[item]);
+    }
   }
   for (const QuotaRule& quota : quotas) {
     const size_t first = limits.size() - 1;
@@ -203,8 +206,9 @@ std::vector<LinearLimit> Rules::Linear() const {
           {{}, least > 0 ? least : -kBeyondSums, most < drawing.max_k ? most : kBeyondSums});
     }
     for (uint32_t item = 0; item < quota.group_of.size(); ++item) {
-      if (quota.group_of[item] > 0)
+      if (quota.group_of[item] > 0) {
         limits[first + quota.group_of[item]].weights.emplace_back(item, 1);
+      }
     }
   }
   for (const auto& [a, b] : conflicts) {

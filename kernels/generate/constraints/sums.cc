@@ -83,8 +83,9 @@ class SumConstraint final : public ConstraintOf<SumConstraint> {
     std::vector<int32_t>& tops = suffixes.notes[tree_.get()];
     if (tops.empty()) {
       tops.resize(suffixes.rows + 64);
-      for (size_t row = 0; row < suffixes.rows; ++row)
+      for (size_t row = 0; row < suffixes.rows; ++row) {
         tops[row] = SumOf(suffixes.row(row)) >> shift;
+      }
     }
     const SumRange wanted = Wanted(suffixes.cells);
     KeepBetween(&tops[first], mask.size(), std::max<Wide>(wanted.least, 0) >> shift,

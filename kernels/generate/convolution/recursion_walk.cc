@@ -160,8 +160,9 @@ class Walker {
 
   void Place(uint64_t first, uint64_t step, uint32_t count, uint32_t slot) {
     writer_.Write(first, step, count, Slot(slot));
-    for (uint32_t i = 0; pruner_ != nullptr && i < count; ++i)
+    for (uint32_t i = 0; pruner_ != nullptr && i < count; ++i) {
       pruner_->Place(slot + i, first + i * step);
+    }
   }
 
   static bool IsChain(const Draw& draw) { return draw.k > 1 && draw.from.is_chain(); }

@@ -87,8 +87,9 @@ class SuffixTables {
 
   // For the row as it stands. The tile may have no rows, and is valid until the next call.
   Found Find() {
-    if (max_rows_ == 1 || row_.slots_left() > kLongestSuffix || !row_.prefix().Tabulates())
+    if (max_rows_ == 1 || row_.slots_left() > kLongestSuffix || !row_.prefix().Tabulates()) {
       return {};
+    }
     suffixes_.MakeRoom();
     Suffixes& suffixes = Lookup();
     const auto [rows, rest] = Reach(suffixes);

@@ -30,8 +30,9 @@ class CrossJoinFamily final : public FamilyRows {
       }
     }
     for (const auto& [columns, rows] : by_columns) {
-      if (columns > kMaxColumns)
+      if (columns > kMaxColumns) {
         return Invalid("a row may have at most ", kMaxColumns, " cells, not ", columns);
+      }
       CJ_RETURN_IF_ERROR(AddRows({columns, columns, cell_bytes()}, rows));
     }
     return absl::OkStatus();
@@ -67,8 +68,10 @@ class CrossJoinFamily final : public FamilyRows {
                               const StopCheck& stop) const override {
     absl::StatusOr<BigInt> best = Invalid("not a row: none has ", row.size(), " cells");
     for (const Space::Layer& layer : left_.layers()) {
-      if (layer.shape.columns > row.size() || !HasRowsOf(right_, row.size() - layer.shape.columns))
+      if (layer.shape.columns > row.size() ||
+          !HasRowsOf(right_, row.size() - layer.shape.columns)) {
         continue;
+      }
       absl::StatusOr<BigInt> rank = RankSplitAt(row, layer.shape.columns, stop);
       if (absl::IsCancelled(rank.status())) return rank;
       if (!best.ok() || (rank.ok() && *rank < *best)) best = std::move(rank);
@@ -115,8 +118,9 @@ void Flatten(const std::vector<SpaceSpec>& specs, std::vector<SpaceSpec>& flat) 
 
 absl::StatusOr<std::vector<Space>> MakeFactors(const std::vector<SpaceSpec>& specs,
                                                uint32_t cell_bytes) {
-  if (specs.size() > kMaxFactors)
+  if (specs.size() > kMaxFactors) {
     return Invalid("a cross-join takes at most ", kMaxFactors, " spaces");
+  }
   std::vector<Space> factors;
   for (const SpaceSpec& spec : specs) {
     CJ_ASSIGN_OR_RETURN(FamilyPointer family, MakeFamily(spec, cell_bytes));

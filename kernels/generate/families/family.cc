@@ -40,12 +40,14 @@ absl::Status LimitSizes(const BigInt& most_k, uint32_t slot_cells, SpaceSpec& sp
 
 absl::Status FamilyRows::AddRows(RowShape shape, const BigInt& rows) {
   constexpr size_t kMaxTotalDigits = 30 * kMaxDigits;
-  if (layers_.empty() || layers_.back().shape != shape)
+  if (layers_.empty() || layers_.back().shape != shape) {
     layers_.push_back({shape, {count_, count_}});
+  }
   layers_.back().ranks.end = count_ += rows;
   const size_t digits = mpz_sizeinbase(count_.get_mpz_t(), 10);
   if (digits > kMaxDigits) return TooManyDigits();
-  if ((digits_ += digits) > kMaxTotalDigits) {
+  digits_ += digits;
+  if (digits_ > kMaxTotalDigits) {
     return Invalid("the counts of these sizes have more than ", kMaxTotalDigits,
                    " digits in all; ask for fewer sizes");
   }

@@ -27,8 +27,9 @@ MultisetPrefix::Counter::Counter(const MultisetPrefix& prefix)
 
 BigInt MultisetPrefix::Counter::RowsBefore(uint64_t item) {
   BigInt before;
-  for (uint64_t smaller = 0; smaller < item; ++smaller)
+  for (uint64_t smaller = 0; smaller < item; ++smaller) {
     before += RowsWith(prefix_.copies_[smaller]);
+  }
   return before;
 }
 

@@ -20,8 +20,9 @@ class CombinationRanks final : public WordRanks {
         last_(count - 1),
         binomials_(k * choices_) {
     for (size_t at = 0; at < binomials_.size(); ++at) {
-      if (at % choices_ > 0)
+      if (at % choices_ > 0) {
         binomials_[at] = binomials_[at - 1] + (at < choices_ ? 1 : binomials_[at - choices_]);
+      }
     }
   }
 
@@ -67,8 +68,9 @@ class RadixRanks final : public WordRanks {
   void Unrank(uint64_t rank, absl::Span<uint64_t> row) const override {
     for (size_t slot = row.size(); slot-- > 0; rank /= radices_[slot]) {
       row[slot] = rank % radices_[slot];
-      for (size_t later = slot + 1; lehmer_ && later < row.size(); ++later)
+      for (size_t later = slot + 1; lehmer_ && later < row.size(); ++later) {
         row[later] += row[later] >= row[slot] ? 1 : 0;
+      }
     }
   }
 

@@ -17,7 +17,7 @@ class BoundedCache : public absl::flat_hash_map<Key, Value> {
 
   // Call it where no value is in use.
   void MakeRoom() {
-    if (bytes_ + this->capacity() * (sizeof(Key) + sizeof(Value)) <= kTableCacheBytes) return;
+    if (bytes_ + this->capacity() * sizeof(std::pair<Key, Value>) <= kTableCacheBytes) return;
     this->clear();
     bytes_ = 0;
   }

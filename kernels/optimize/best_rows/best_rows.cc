@@ -52,19 +52,23 @@ class BestSets final : public BestRows {
 
   absl::Status Check(const Incumbent& incumbent) const override {
     Leaders leaders(objective_.top);
-    if (!leaders.OfferChoice(incumbent.choice, space_.scores) || IncumbentOf(leaders) != incumbent)
+    if (!leaders.OfferChoice(incumbent.choice, space_.scores) ||
+        IncumbentOf(leaders) != incumbent) {
       return ForeignShard();
+    }
     std::vector<uint32_t> position_of(space_.scores.size());
-    for (uint32_t position = 0; position < position_of.size(); ++position)
+    for (uint32_t position = 0; position < position_of.size(); ++position) {
       position_of[space_.items.order()[position]] = position;
+    }
     Conjunction constraints = space_.constraints;
     for (const Leader& row : leaders.rows()) {
       Branch branch{static_cast<uint32_t>(row.items.size())};
       for (const uint32_t item : row.items) branch.positions.push_back(position_of[item]);
       std::sort(branch.positions.begin(), branch.positions.end());
       if (!has_rows_ || !std::is_sorted(row.items.begin(), row.items.end()) ||
-          !IsRow(space_, branch))
+          !IsRow(space_, branch)) {
         return ForeignShard();
+      }
       constraints.KeepPlaced(0);
       for (const uint32_t position : branch.positions) constraints.Place(position);
       if (!constraints.Possible({})) return ForeignShard();
@@ -83,12 +87,14 @@ class BestSets final : public BestRows {
   bool Closes(double bound, const Incumbent& best) const override {
     size_t last = 0;
     uint32_t rows = 0;
-    for (size_t at = 0; at < best.choice.size(); at += best.choice[at] + size_t{1}, ++rows)
+    for (size_t at = 0; at < best.choice.size(); at += best.choice[at] + size_t{1}, ++rows) {
       last = at;
+    }
     if (rows < objective_.top) return false;
     Wide score = 0;
-    for (size_t at = last + 1; at < best.choice.size(); ++at)
+    for (size_t at = last + 1; at < best.choice.size(); ++at) {
       score += space_.scores[best.choice[at]];
+    }
     return bound > CostOf(score);
   }
 
@@ -108,8 +114,9 @@ class BestSets final : public BestRows {
     for (const Leader& row : rows.rows()) {
       ScoredRow& each = described.emplace_back(
           ScoredRow{{FromWide(objective_.minimize ? -row.score : row.score), -places_}, {}});
-      for (const uint32_t item : row.items)
+      for (const uint32_t item : row.items) {
         each.row.push_back(item - space_.drawing.ItemAt(each.row.size(), 0));
+      }
     }
     return described;
   }
@@ -144,8 +151,9 @@ class BestSets final : public BestRows {
     StateReader reader(subtree.state);
     reader.Get(fingerprint).Get(branch.k).Get(branch.positions).Get(branch.next);
     if (!reader.complete() || fingerprint != fingerprint_ || !has_rows_ ||
-        !IsOpenBranch(space_, branch))
+        !IsOpenBranch(space_, branch)) {
       return ForeignShard();
+    }
     return branches;
   }
 

@@ -8,8 +8,9 @@ namespace {
 
 // The least position that may follow those of the branch; empty if no row starts with them.
 std::optional<uint32_t> LeastNext(const Drawing& drawing, const Branch& branch) {
-  if (branch.k < drawing.min_k || branch.k > drawing.max_k || branch.positions.size() > branch.k)
+  if (branch.k < drawing.min_k || branch.k > drawing.max_k || branch.positions.size() > branch.k) {
     return std::nullopt;
+  }
   uint32_t least = 0;
   uint32_t copies = 0;
   for (uint32_t slot = 0; slot < branch.positions.size(); ++slot) {
@@ -56,8 +57,9 @@ std::vector<Branch> Descent::Search(const Branch& branch, uint64_t steps, const 
   }
   std::vector<Branch> rest;
   for (;; next = Pop() + 1) {
-    if (const std::optional<Wide> bound = Bound(next))
+    if (const std::optional<Wide> bound = Bound(next)) {
       rest.push_back({k_, constraints_.placed(), next, *bound});
+    }
     if (depth() == floor) return rest;
   }
 }
@@ -92,8 +94,9 @@ bool Descent::MayRankEarlier(uint32_t next, const Leader& last) {
   if (k_ != last.items.size()) return k_ < last.items.size();
   const Drawing& drawing = space_.drawing;
   items_.clear();
-  for (const uint32_t position : constraints_.placed())
+  for (const uint32_t position : constraints_.placed()) {
     items_.push_back(space_.items.order()[position]);
+  }
   items_.push_back(space_.items.LeastItemFrom(next));
   while (items_.size() < k_) {
     items_.push_back(drawing.is_product() ? drawing.list_starts[items_.size()]
@@ -129,11 +132,14 @@ uint32_t Descent::Pop() {
 }
 
 void Descent::Offer() {
-  if ((leaders_.last() != nullptr && score_ < leaders_.last()->score) || !constraints_.Possible({}))
+  if ((leaders_.last() != nullptr && score_ < leaders_.last()->score) ||
+      !constraints_.Possible({})) {
     return;
+  }
   Leader row{score_, {}};
-  for (const uint32_t position : constraints_.placed())
+  for (const uint32_t position : constraints_.placed()) {
     row.items.push_back(space_.items.order()[position]);
+  }
   std::sort(row.items.begin(), row.items.end());
   leaders_.Offer(std::move(row));
 }

@@ -33,8 +33,9 @@ class Dual {
     double bound = 0;
     for (size_t j = 0; j < limits_.size(); ++j) {
       if (multipliers[j] == 0) continue;
-      for (const auto& [item, weight] : limits_[j].weights)
+      for (const auto& [item, weight] : limits_[j].weights) {
         reduced_[item] -= multipliers[j] * weight;
+      }
       bound += multipliers[j] * *(multipliers[j] > 0 ? limits_[j].most : limits_[j].least);
     }
     ChooseBest();
@@ -171,8 +172,9 @@ ReducedScores Relax(const Rules& rules, const std::vector<Wide>& scores) {
   double size = largest * (drawing.max_k + 1) + 1;
   for (size_t j = 0; j < limits.size(); ++j) {
     Wide heaviest = 1;
-    for (const auto& [item, weight] : limits[j].weights)
+    for (const auto& [item, weight] : limits[j].weights) {
       heaviest = std::max({heaviest, weight, -weight});
+    }
     const double limit = static_cast<double>(multipliers[j] > 0 ? limits[j].most : limits[j].least);
     size += std::abs(multipliers[j]) *
             (static_cast<double>(heaviest) * (drawing.max_k + 1) + std::abs(limit));
@@ -182,8 +184,9 @@ ReducedScores Relax(const Rules& rules, const std::vector<Wide>& scores) {
   for (Wide& score : reduced.of_item) score *= Wide{1} << reduced.shift;
   for (size_t j = 0; j < limits.size(); ++j) {
     const auto multiplier = static_cast<Wide>(std::ldexp(multipliers[j], reduced.shift));
-    for (const auto& [item, weight] : limits[j].weights)
+    for (const auto& [item, weight] : limits[j].weights) {
       reduced.of_item[item] -= multiplier * weight;
+    }
     reduced.constant += multiplier * (multiplier > 0 ? limits[j].most : limits[j].least);
   }
   return reduced;

@@ -29,8 +29,9 @@ SortedItems::SortedItems(const Drawing& drawing, const ReducedScores& reduced)
   for (const uint32_t item : order_) {
     reduced_.push_back(reduced.of_item[item]);
     copies_before_.push_back(copies_before_.back() + drawing.copies[item]);
-    for (uint32_t copy = 0; copy < drawing.copies[item]; ++copy)
+    for (uint32_t copy = 0; copy < drawing.copies[item]; ++copy) {
       total_before_.push_back(total_before_.back() + reduced_.back());
+    }
   }
 }
 

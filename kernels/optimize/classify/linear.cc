@@ -75,8 +75,9 @@ class Linear final : public Classifier {
   Fit Describe(const Incumbent& best) const override {
     std::vector<Demand> demands;
     for (uint32_t point = 0; point < tally_.rows.size(); ++point) {
-      if (!std::binary_search(best.choice.begin(), best.choice.end(), point))
+      if (!std::binary_search(best.choice.begin(), best.choice.end(), point)) {
         demands.push_back(tally_.DemandOf(data_.set, point));
+      }
     }
     Node test = data_.set.Separate(demands);
     test.below = 1;
@@ -95,9 +96,10 @@ class Linear final : public Classifier {
         boxed && points.rank() <= 4
             ? 0
             : PackInseparable(data_.set, tally_, points, best, data_.Affordable(kBoundWork), stop);
-    if (boxed && packed < best.loss)
+    if (boxed && packed < best.loss) {
       shortlist =
           NarrowDirections(points, *data_.search, best, static_cast<uint64_t>(kBoxWork), stop);
+    }
     const double bound = data_.floor() + static_cast<double>(std::max(packed, shortlist.bound));
     if (stop()) {
       result.open = {{bound, "bound"}};
@@ -106,15 +108,17 @@ class Linear final : public Classifier {
     const size_t listed = boxed ? shortlist.vectors.size() : points.size();
     const bool is_long =
         !data_.search.has_value() || data_.search->Work(listed) > 4 * kLaterFits * kLaterFitWork;
-    for (uint32_t seed = 1; is_long && seed <= kLaterFits; ++seed)
+    for (uint32_t seed = 1; is_long && seed <= kLaterFits; ++seed) {
       result.open.push_back({bound, absl::StrCat("fit ", seed)});
+    }
     if (!data_.search.has_value()) {
       result.closed_bound = bound;
     } else if (const BigInt pencils = data_.search->PencilsAmong(listed); pencils > 0) {
       result.open.push_back(SubtreeOf({0, pencils}, bound));
-      if (listed < points.size())
+      if (listed < points.size()) {
         absl::StrAppend(&result.open.back().state, "|",
                         StateWriter().Put(shortlist.vectors).Finish());
+      }
       result.work = TotalWork() - Binomial(listed, data_.oriented->rank() - 1).get_d();
     }
   }
@@ -142,8 +146,9 @@ class Linear final : public Classifier {
       range.begin += outcome.pencils;
       if (range.size() > 0) result.open.push_back(SubtreeOf(range, bound));
     }
-    for (Subtree& subtree : result.open)
+    for (Subtree& subtree : result.open) {
       absl::StrAppend(&subtree.state, listed.empty() ? "" : "|", listed);
+    }
     return absl::OkStatus();
   }
 

@@ -227,8 +227,9 @@ class Maxout final : public Classifier {
         if (wrong.size() == pieces_) wrong.erase(wrong.begin());
         const std::vector<bool> errs = Errors(inside, wrong);
         std::vector<uint64_t> open = tally_.weights;
-        for (uint32_t point = 0; point < open.size(); ++point)
+        for (uint32_t point = 0; point < open.size(); ++point) {
           open[point] *= IsInside(point, inside) == errs[point] ? 0 : 1;
+        }
         wrong.push_back(FitLocally(*data_.whitened, open, effort, stop).negatives);
         best = std::min(best, Encode(inside, wrong));
       }

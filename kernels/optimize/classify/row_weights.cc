@@ -10,8 +10,9 @@ namespace crossjoin::classify {
 
 absl::StatusOr<RowWeights> RowWeights::Parse(absl::Span<const std::string> decimals, size_t rows) {
   if (decimals.empty()) return RowWeights{std::vector<uint64_t>(rows, 1)};
-  if (decimals.size() != rows)
+  if (decimals.size() != rows) {
     return Invalid("there are ", decimals.size(), " weights for ", rows, " rows");
+  }
   CJ_ASSIGN_OR_RETURN(const ScaledDecimals scaled, ScaledDecimals::Parse(decimals));
   BigInt total;
   BigInt unit;

@@ -23,8 +23,9 @@ struct Twins {
 
   static Twins Of(const Incumbent& both) {
     const std::vector<uint32_t>& choice = both.choice;
-    if (choice.size() < 6 || choice.back() != kMark || choice.end()[-2] > choice.size() - 6)
+    if (choice.size() < 6 || choice.back() != kMark || choice.end()[-2] > choice.size() - 6) {
       return {both, {}};
+    }
     const auto end = choice.end() - 6;
     const auto costs = std::bit_cast<std::array<double, 2>>(Costs{end[0], end[1], end[2], end[3]});
     return {{costs[0], {choice.begin(), end - end[4]}}, {costs[1], {end - end[4], end}}};
@@ -34,8 +35,9 @@ struct Twins {
     if (!steady.exists()) return exact;
     Incumbent both{std::min(exact.cost, steady.cost), exact.choice};
     both.choice.insert(both.choice.end(), steady.choice.begin(), steady.choice.end());
-    for (const uint32_t word : std::bit_cast<Costs>(std::array{exact.cost, steady.cost}))
+    for (const uint32_t word : std::bit_cast<Costs>(std::array{exact.cost, steady.cost})) {
       both.choice.push_back(word);
+    }
     both.choice.insert(both.choice.end(), {static_cast<uint32_t>(steady.choice.size()), kMark});
     return both;
   }
@@ -54,8 +56,9 @@ class Steadied final : public Classifier {
     absl::string_view state = shard.subtree.state;
     const bool root = state.empty();
     const bool twin = root || absl::ConsumePrefix(&state, kTwinPrefix);
-    if (!twin && shard.subtree.bound >= shard.incumbent.cost)
+    if (!twin && shard.subtree.bound >= shard.incumbent.cost) {
       return ShardResult{.best = shard.incumbent};
+    }
     Incumbent& own = twin ? best.steady : best.exact;
     const Shard inner{
         {shard.subtree.bound, state == kExactRoot ? "" : std::string(state)}, own, shard.budget};

@@ -180,8 +180,9 @@ std::optional<TrainingSet> TrainingSet::WithoutNoise() const {
   for (auto term : terms.rowwise()) term /= std::max(term.cwiseAbs().maxCoeff(), 1e-300);
   const Columns transform = Orthonormalizer(terms, 1e-12);
   if (transform.cols() == terms.rows() ||
-      std::cmp_equal(transform.cols(), geometry::DropDependentColumns(points)[0].size()))
+      std::cmp_equal(transform.cols(), geometry::DropDependentColumns(points)[0].size())) {
     return std::nullopt;
+  }
   TrainingSet steady = *this;
   for (size_t t = 0; t < products.size(); ++t) {
     if (!transform.row(static_cast<Eigen::Index>(t) + 1).isZero(0)) continue;
@@ -218,8 +219,9 @@ Node TrainingSet::Separate(const std::vector<Demand>& demands) const {
 Fit TrainingSet::Score(std::vector<Node> nodes) const {
   Fit fit{{static_cast<uint32_t>(approximate.columns), degree, std::move(nodes)}};
   const std::vector<uint32_t> predicted = fit.model.Predict(approximate).value();
-  for (size_t row = 0; row < rows(); ++row)
+  for (size_t row = 0; row < rows(); ++row) {
     fit.errors += predicted[row] != labels[row] ? weights[row] : 0;
+  }
   return fit;
 }
 

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "kernels/optimize/kmedoids/costs/arrange.h"
 #include "kernels/optimize/kmedoids/costs/dense_costs.h"
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/arrange.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::kmedoids {

@@ -75,8 +75,9 @@ class Frontier {
     singles.states_.clear();
     for (const uint32_t flip : flips) {
       State state = singles.ChangeOf(flip);
-      if (!free(flip) || (!singles.empty() && !Follows(state, singles.states_.back(), by_count)))
+      if (!free(flip) || (!singles.empty() && !Follows(state, singles.states_.back(), by_count))) {
         continue;
+      }
       state.end = singles.trail_.Extend(0, flip);
       singles.states_.push_back(state);
     }
@@ -129,8 +130,9 @@ class Frontier {
       const Run rising = TakeRun(ours, ours[0].count, record);
       for (Run theirs = other.states_; !theirs.empty();) {
         const Run falling = TakeRun(theirs, theirs[0].count, record);
-        if (record.by_count && !record.Allows(record.spare, rising[0].count + falling[0].count))
+        if (record.by_count && !record.Allows(record.spare, rising[0].count + falling[0].count)) {
           continue;
+        }
         PairRuns(rising, other, falling, record);
         work += rising.size() + falling.size();
       }
@@ -141,8 +143,9 @@ class Frontier {
 
   RealFor<Int> Bound(const Outlook<Int>& rest) const {
     RealFor<Int> most = -Outlook<Int>::kEndless;
-    for (const State& state : states_)
+    for (const State& state : states_) {
       most = std::max(most, rest.Bound(state.weight, state.value, state.count));
+    }
     return most;
   }
 
@@ -168,13 +171,15 @@ class Frontier {
     Frontier frontier(plan);
     std::vector<Trail::Link>& links = frontier.trail_.links;
     std::vector<uint32_t> ends;
-    if (!reader.Get(links).Get(ends).ok() || links.empty() || decided > plan.flips().size())
+    if (!reader.Get(links).Get(ends).ok() || links.empty() || decided > plan.flips().size()) {
       return ForeignShard();
+    }
     std::vector<State> linked(1);
     for (uint32_t at = 1; at < links.size(); ++at) {
       const auto [flip, before] = links[at];
-      if (flip >= decided || before >= at || (before != 0 && links[before].flip >= flip))
+      if (flip >= decided || before >= at || (before != 0 && links[before].flip >= flip)) {
         return ForeignShard();
+      }
       const State start = linked[before];
       const State change = frontier.ChangeOf(flip);
       linked.push_back({start.weight + change.weight, start.value + change.value,
@@ -183,8 +188,9 @@ class Frontier {
     frontier.states_.clear();
     for (const uint32_t end : ends) {
       if (end >= linked.size()) return ForeignShard();
-      if (!frontier.empty() && !Follows(linked[end], frontier.states_.back(), by_count))
+      if (!frontier.empty() && !Follows(linked[end], frontier.states_.back(), by_count)) {
         return ForeignShard();
+      }
       frontier.states_.push_back(linked[end]);
     }
     return frontier;
@@ -262,8 +268,9 @@ class Frontier {
   void PairRuns(Run rising, const Frontier& other, Run falling, Record<Int>& record) const {
     const State* best[2] = {};
     for (const State& state : rising) {
-      while (!falling.empty() && state.weight + falling.back().weight > record.spare)
+      while (!falling.empty() && state.weight + falling.back().weight > record.spare) {
         falling = falling.first(falling.size() - 1);
+      }
       if (falling.empty()) break;
       if (state.value + falling.back().value <= record.value) continue;
       record.value = state.value + falling.back().value;

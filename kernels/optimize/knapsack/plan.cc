@@ -181,8 +181,9 @@ std::vector<uint32_t> Plan::Trades() const {
   };
   const auto side_of = [&](uint32_t flip) { return flips_[flip].change.count > 0 ? 1 : 0; };
   std::vector<Wide> weights[2];
-  for (uint32_t flip = 0; flip < doubtful_; ++flip)
+  for (uint32_t flip = 0; flip < doubtful_; ++flip) {
     weights[side_of(flip)].push_back(weight_of(flip));
+  }
   if (weights[0].empty() || weights[1].empty()) return {};
   for (std::vector<Wide>& side : weights) std::sort(side.begin(), side.end());
   std::vector<std::pair<Wide, uint32_t>> ranked;

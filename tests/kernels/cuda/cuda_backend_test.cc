@@ -5,7 +5,7 @@
 
 #include "gtest/gtest.h"
 #include "kernels/cuda/buffer.h"
-#include "kernels/optimize/kmedoids/costs/embedding.h"
+#include "kernels/optimize/kmedoids/costs/points/embedding.h"
 #include "kernels/optimize/kmedoids/search/bounded.h"
 #include "kernels/optimize/search.h"
 #include "tests/kernels/cpu/random_tile.h"

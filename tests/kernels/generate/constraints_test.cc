@@ -107,8 +107,9 @@ TEST_F(Constraining, TheTableAndTheHalvesNumberTheSameChoices) {
 
 Constraints WithSum(const std::vector<int64_t>& weights, int64_t least, int64_t most) {
   Constraints constraints{{{"w", {}}}, {{"w", absl::StrCat(least), absl::StrCat(most)}}};
-  for (const int64_t weight : weights)
+  for (const int64_t weight : weights) {
     constraints.columns[0].values.push_back(absl::StrCat(weight));
+  }
   return constraints;
 }
 
@@ -136,8 +137,9 @@ TEST_F(Constraining, SamplesAreUniform) {
     }
     const double expected = 10.0 * kSamples / static_cast<double>(tally.size());
     double chi_squared = 0;
-    for (const auto& [row, times] : tally)
+    for (const auto& [row, times] : tally) {
       chi_squared += (times - expected) * (times - expected) / expected;
+    }
     EXPECT_EQ(tally.size(), most > 8 ? 16 : 25);
     EXPECT_LT(chi_squared, 55);
   }

@@ -52,8 +52,9 @@ TEST(Families, CountPartitionsAsEulersRecurrenceDoes) {
     }
     p.push_back(sum);
   }
-  for (const uint64_t n : {0, 1, 416, 417, 1700})
+  for (const uint64_t n : {0, 1, 416, 417, 1700}) {
     EXPECT_EQ(CountOf(Of(Family::kPartitions, n)), p[n]);
+  }
 }
 
 TEST(Families, ListWithLargeTablesAsTheOracleDoes) {

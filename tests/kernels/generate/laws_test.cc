@@ -64,8 +64,9 @@ class Laws : public testing::TestWithParam<Kind> {
   uint64_t UpTo(uint64_t most) { return random_() % (most + 1); }
 
   SpaceSpec RandomSpec(uint64_t most_n, uint32_t most_k, bool one_size) {
-    if (GetParam().spec.family != Family::kCrossJoin)
+    if (GetParam().spec.family != Family::kCrossJoin) {
       return RandomOf(GetParam(), most_n, most_k, one_size);
+    }
     // One factor has several sizes, so that no row arises twice.
     SpaceSpec spec = GetParam().spec;
     const std::vector<Kind> kinds = AllKinds();
@@ -82,20 +83,22 @@ class Laws : public testing::TestWithParam<Kind> {
     SpaceSpec spec = kind.spec;
     const bool numbers = spec.family == Family::kPartitions || spec.family == Family::kCompositions;
     if (spec.family == Family::kPartitions) most_n = std::min<uint64_t>(2 * most_n, 20000);
-    if (spec.family == Family::kSetPartitions || spec.order == Order::kTrotterJohnson)
+    if (spec.family == Family::kSetPartitions || spec.order == Order::kTrotterJohnson) {
       most_n = std::min<uint64_t>(most_n, 300);
+    }
     spec.n = UpTo(most_n);
     spec.max_k = UpTo(most_k);
     spec.min_k = one_size ? spec.max_k : UpTo(spec.max_k);
     for (size_t i = 0; kind.multiset && i < spec.n; ++i) spec.copies.push_back(1 + UpTo(3));
-    if (numbers && UpTo(1) == 0)
+    if (numbers && UpTo(1) == 0) {
       spec.parts.most = UpTo(std::min(spec.n, 3 * spec.n / (spec.max_k + 1)) + 1);
+    }
     if (spec.order == Order::kTrotterJohnson) spec.min_k = spec.max_k = spec.n;
     if (!spec.block_sizes.empty()) {
       const uint64_t least = 1 + UpTo(spec.n / 8);
       spec.block_sizes.resize(1 + UpTo(std::min<uint64_t>(spec.n / least / 2, 20)));
       for (uint32_t& size : spec.block_sizes) size = least + UpTo(spec.n > 40 ? 1 : 2);
-      spec.n = std::accumulate(spec.block_sizes.begin(), spec.block_sizes.end(), 0);
+      spec.n = std::accumulate(spec.block_sizes.begin(), spec.block_sizes.end(), 0U);
     }
     for (size_t i = 0; spec.family == Family::kProduct && i < spec.max_k; ++i) {
       spec.lengths.push_back(UpTo(most_n));

@@ -154,8 +154,9 @@ Rows ListFactors(const SpaceSpec& spec) {
 }  // namespace
 
 Rows List(const SpaceSpec& spec) {
-  if (spec.family == Family::kProduct || spec.family == Family::kCrossJoin)
+  if (spec.family == Family::kProduct || spec.family == Family::kCrossJoin) {
     return ListFactors(spec);
+  }
   if (spec.family > Family::kProduct) return ListByDefinition(spec);
   if (spec.order == Order::kTrotterJohnson) return ListPlainChanges(spec.n);
   const Drawing drawing{

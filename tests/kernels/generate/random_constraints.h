@@ -21,20 +21,23 @@ class RandomConstraints {
       Constraints::Column& column = constraints.columns.emplace_back(Constraints::Column{name, {}});
       std::vector<int64_t>& tenths = tenths_.emplace_back(items_);
       const int64_t shift = Below(2) * range;
-      for (int64_t& weight : tenths)
+      for (int64_t& weight : tenths) {
         column.values.push_back(absl::StrCat(weight = 3 * (Below(2 * range) - shift), "e-1"));
+      }
     }
     for (const char* name : {"role", "club"}) {
       Constraints::Column& column = constraints.columns.emplace_back(Constraints::Column{name, {}});
-      for (int64_t values = 2 + Below(4); column.values.size() < items_;)
+      for (int64_t values = 2 + Below(4); column.values.size() < items_;) {
         column.values.emplace_back(Below(values), 'x');
+      }
     }
     const oracle::Rows all = Listing(spec);
     const oracle::Row typical = all.empty() ? oracle::Row() : all[Below(all.size())];
     for (int64_t count = Below(3); count > 0; --count) AddSum(typical, range);
     for (int64_t count = Below(4) - 1; count > 0; --count) AddQuota();
-    for (int64_t count = items_ == 0 ? 0 : Below(8) - 4; count > 0; --count)
+    for (int64_t count = items_ == 0 ? 0 : Below(8) - 4; count > 0; --count) {
       constraints.conflicts.emplace_back(Below(items_), Below(items_));
+    }
     std::copy_if(all.begin(), all.end(), std::back_inserter(rows),
                  [&](const oracle::Row& row) { return Meets(row); });
   }
@@ -64,16 +67,18 @@ class RandomConstraints {
     spec.min_k = Below(2) == 0 ? spec.max_k : Below(spec.max_k + 1);
     if (kind == 3) {
       items_ = 0;
-      for (uint32_t list = 0; list < spec.max_k; ++list)
+      for (uint32_t list = 0; list < spec.max_k; ++list) {
         items_ += spec.lengths.emplace_back(Below(30) == 0 ? 0 : (large ? 4 : 1) + Below(4));
+      }
     } else if (kind == 7) {
       spec = Permutations(items_ = Below(6), 0, Order::kTrotterJohnson);
       spec.min_k = spec.max_k = spec.n;
     } else if (kind != 6) {
       if (!lex_only) spec.order = static_cast<Order>(ordered ? 3 * Below(2) : Below(4));
       spec.repeat = (!large || ordered) && Below(4) == 0;
-      for (bool multiset = !large && Below(4) == 0; multiset && spec.copies.size() < spec.n;)
+      for (bool multiset = !large && Below(4) == 0; multiset && spec.copies.size() < spec.n;) {
         spec.copies.push_back(1 + Below(3));
+      }
     }
   }
 
@@ -84,8 +89,9 @@ class RandomConstraints {
     Constraints::Sum& sum =
         constraints.sums.emplace_back(Constraints::Sum{constraints.columns[column].name});
     windows_.push_back({static_cast<int64_t>(column), INT64_MIN, INT64_MAX});
-    if (Below(3) > 0)
+    if (Below(3) > 0) {
       sum.least = absl::StrCat(10 * (windows_.back()[1] = least) - Below(10), "e-2");
+    }
     if (Below(3) > 0) sum.most = absl::StrCat(10 * (windows_.back()[2] = most) + Below(10), "e-2");
   }
 
@@ -99,8 +105,9 @@ class RandomConstraints {
 
   oracle::Row ItemsOf(oracle::Row row) const {
     for (size_t slot = 0, start = 0; slot < std::min(row.size(), spec.lengths.size());
-         start += spec.lengths[slot++])
+         start += spec.lengths[slot++]) {
       row[slot] += start;
+    }
     return row;
   }
 
@@ -115,8 +122,9 @@ class RandomConstraints {
       for (const std::string& value : quota.value ? std::vector{*quota.value} : values) {
         const auto count = std::count_if(items.begin(), items.end(),
                                          [&](uint64_t item) { return values[item] == value; });
-        if (!value.empty() && (count < quota.least || count > quota.most.value_or(count)))
+        if (!value.empty() && (count < quota.least || count > quota.most.value_or(count))) {
           return false;
+        }
       }
     }
     return std::none_of(constraints.conflicts.begin(), constraints.conflicts.end(),

@@ -3,9 +3,9 @@
 
 #include "gtest/gtest.h"
 #include "kernels/optimize/kmedoids/assign.h"
-#include "kernels/optimize/kmedoids/costs/float_bound.h"
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
-#include "kernels/optimize/kmedoids/costs/moment_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/float_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/moment_bound.h"
 #include "kernels/optimize/kmedoids/costs/reduction.h"
 #include "tests/kernels/cpu/every_target.h"
 #include "tests/kernels/optimize/kmedoids_cases.h"

@@ -90,8 +90,9 @@ TEST(Knapsack, EachStrategyEqualsBellmansTable) {
       }
     }
     int expected = -1;
-    for (int64_t items = instance.min_items; items <= instance.max_items; ++items)
+    for (int64_t items = instance.min_items; items <= instance.max_items; ++items) {
       expected = std::max(expected, best[items][capacity]);
+    }
 
     const Prepared<int64_t> prepared(instance, Plan::For(instance).value());
     const Totals& base = prepared.plan.base_totals();
@@ -100,8 +101,9 @@ TEST(Knapsack, EachStrategyEqualsBellmansTable) {
       Record<int64_t> record = start;
       while (!strategy.done()) strategy.Step(record, NeverStop);
       Totals totals = base;
-      for (const uint32_t flip : record.flips.value())
+      for (const uint32_t flip : record.flips.value()) {
         totals = totals + prepared.plan.flips()[flip].change;
+      }
       return instance.Allows(totals) ? static_cast<int>(totals.value) : -2;
     };
     const Frontier<int64_t> root(prepared.plan);

@@ -23,8 +23,9 @@ Input NoisyClasses(std::mt19937& random, size_t rows, size_t features) {
   Input input{.features = {features, {}}};
   for (size_t row = 0; row < rows; ++row) {
     uint64_t sum = 0;
-    for (size_t c = 0; c < features; ++c)
+    for (size_t c = 0; c < features; ++c) {
       input.features.values.push_back(std::to_string(sum += random() % side));
+    }
     input.labels.push_back((2 * sum > features * (side - 1)) != (random() % noise == 0) ? 1 : 0);
     if (weighted) input.weights.push_back(std::to_string(1 + random() % 9));
   }
@@ -41,10 +42,11 @@ uint64_t LeastLoss(const geometry::Configuration& vectors, const std::vector<uin
         const uint64_t off = std::min(sides[0], sides[2]);
         std::vector<uint64_t> on(zeros.size());
         for (size_t z = 0; z < zeros.size(); ++z) on[z] = weights[zeros[z]];
-        if (off < least)
+        if (off < least) {
           least = std::min(
               least,
               off + (zeros.size() < vectors.rank() ? 0 : LeastLoss(vectors.Subset(zeros), on)));
+        }
         return true;
       });
   return least;
@@ -122,8 +124,9 @@ TEST_P(PlanesKernel, TheSweepKeepsEveryLightPlaneAndFewOthers) {
       for (int64_t& entry : ray) entry = static_cast<int64_t>(random() % (2 * side)) - side / 2;
       const double length = std::max(1.0, std::sqrt(static_cast<double>(std::inner_product(
                                               ray.begin(), ray.end(), ray.begin(), int64_t{0}))));
-      for (size_t c = 0; c < 3; ++c)
+      for (size_t c = 0; c < 3; ++c) {
         floats[c].push_back(static_cast<float>(static_cast<double>(ray[c]) / length));
+      }
       floats[3].push_back(1);
     }
     for (std::vector<float>& each : floats) each.resize(size + kRayPadding);
@@ -138,9 +141,10 @@ TEST_P(PlanesKernel, TheSweepKeepsEveryLightPlaneAndFewOthers) {
       size_t sides[3] = {};
       for (const auto& ray : exact) {
         int64_t volume = 0;
-        for (size_t c = 0; c < 3; ++c)
+        for (size_t c = 0; c < 3; ++c) {
           volume += ray[c] * (exact[0][(c + 1) % 3] * exact[k][(c + 2) % 3] -
                               exact[0][(c + 2) % 3] * exact[k][(c + 1) % 3]);
+        }
         ++sides[1 + std::clamp<int64_t>(volume, -1, 1)];
       }
       ASSERT_TRUE(std::min(sides[0], sides[2]) >= limit ||

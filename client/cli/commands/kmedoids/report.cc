@@ -10,7 +10,7 @@
 #include "client/cli/output/plot.h"
 #include "client/cli/output/projection.h"
 #include "client/cli/output/quoting.h"
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 
 namespace crossjoin::cli {
 

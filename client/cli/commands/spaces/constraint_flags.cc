@@ -49,10 +49,12 @@ absl::StatusOr<std::vector<ItemTable>> ConstraintFlags::LoadTables(
     const std::string& name_column) const {
   ItemTableOptions options{reading, name_column, {objective()}};
   options.sheet.most_rows = kMaxFilterWork;
-  for (const std::string& sum : sums_.values)
+  for (const std::string& sum : sums_.values) {
     options.wanted.push_back(sum.substr(0, sum.rfind('=')));
-  for (const std::string& quota : quotas_.values)
+  }
+  for (const std::string& quota : quotas_.values) {
     options.wanted.push_back(quota.substr(0, quota.find_first_of(":=")));
+  }
   std::vector<ItemTable> tables;
   for (const std::string& path : paths) {
     CJ_ASSIGN_OR_RETURN(tables.emplace_back(), Load(path, ItemTable::Parse, options));
@@ -61,8 +63,9 @@ absl::StatusOr<std::vector<ItemTable>> ConstraintFlags::LoadTables(
 }
 
 absl::Status ConstraintFlags::Check(const ListingFlags& listing, const ItemSpace& items) const {
-  if (!maximize_.empty() && !minimize_.empty())
+  if (!maximize_.empty() && !minimize_.empty()) {
     return Invalid("give --maximize or --minimize, not both");
+  }
   if (objective().empty() && (top_.has_value() || solving_.is_given())) {
     return Invalid("--top and the flags of a solve go with --maximize or --minimize");
   }
@@ -99,16 +102,18 @@ absl::Status ConstraintFlags::Run(Session& session, const ListingFlags& listing,
     if (!objective().empty()) return FindBest(session, listing, items, std::move(rows));
     *items.space.mutable_constrained() = std::move(rows);
   }
-  if (items.space.has_constrained() || items.space.combinations().has_sums())
+  if (items.space.has_constrained() || items.space.combinations().has_sums()) {
     hints.if_none = kNoRowQualifies;
+  }
   return listing.Run(session, items.space, std::move(items.layout), hints);
 }
 
 absl::Status ConstraintFlags::FindBest(Session& session, const ListingFlags& listing,
                                        const ItemSpace& items, v1::Constrained rows) {
   const RankingOutput output{listing.json() ? "json" : listing.format(), listing.output()};
-  if (output.format == "binary" || output.format == "npy")
+  if (output.format == "binary" || output.format == "npy") {
     return Invalid("the best rows print as text, csv, jsonl or --json");
+  }
   CJ_RETURN_IF_ERROR(CheckWritable(output.path));
   v1::Problem problem;
   v1::BestRows& message = *problem.mutable_best_rows();

@@ -27,8 +27,9 @@ struct RangeFlag {
       return error("expected COLUMN=A..B, COLUMN=A.., COLUMN=..B or COLUMN=A");
     }
     for (const std::string& end : {range.least, range.most}) {
-      if (!end.empty() && !Decimal::Parse(end).ok())
+      if (!end.empty() && !Decimal::Parse(end).ok()) {
         return error(Quoted(end), " is not a plain number");
+      }
     }
     if (!range.least.empty() && !range.most.empty() &&
         *Decimal::Parse(range.most) < *Decimal::Parse(range.least)) {
@@ -166,8 +167,9 @@ absl::Status ConstraintMessage::AddConflicts(const std::string& path) {
     for (const ItemTable& table : items_.tables) {
       if (column >= table.sheet().columns() || table.sheet().IsNumericColumn(column)) break;
       Items names = CellsOf(table.sheet(), column);
-      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size())
+      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size()) {
         lists.push_back(std::move(names));
+      }
     }
     if (lists.size() == items_.tables.size()) add_naming(lists);
   }

@@ -81,8 +81,9 @@ template <typename Number>
 absl::Status ReadNumberList(const char* flag, const std::vector<std::string>& texts,
                             const char* what, google::protobuf::RepeatedField<Number>& numbers) {
   for (const std::string& text : texts) {
-    if (!absl::SimpleAtoi(text, numbers.Add()))
+    if (!absl::SimpleAtoi(text, numbers.Add())) {
       return Invalid(flag, ": ", Quoted(text), " is not ", what);
+    }
   }
   return absl::OkStatus();
 }

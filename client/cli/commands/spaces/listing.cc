@@ -147,8 +147,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   const double ranks = std::strtod(description.ranks().c_str(), nullptr);
   const bool slow = hints.rank_seconds > 0;
   constexpr double kCountingShare = 0.005;
-  if (slow && !limit_)
+  if (slow && !limit_) {
     TellIfHuge(ranks, ranks * hints.rank_seconds * (count_ ? kCountingShare : 1));
+  }
   const absl::Time deadline =
       hints.time_limit ? absl::Now() + absl::Seconds(*hints.time_limit) : absl::InfiniteFuture();
   bool cut_short = false;
@@ -173,8 +174,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
     status = written.status();
     none = written.value_or(1) == 0;
   }
-  if (none && hints.if_none != nullptr && !from_ && !shard_ && limit_ != "0" && sample_ != 0)
+  if (none && hints.if_none != nullptr && !from_ && !shard_ && limit_ != "0" && sample_ != 0) {
     Tell(hints.if_none);
+  }
   if (!cut_short || !slow) return status;
   Tell("stopped early, so there are more rows than these");
   return absl::IsCancelled(status) ? absl::OkStatus() : status;

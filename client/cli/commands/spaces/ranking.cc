@@ -12,8 +12,9 @@ namespace {
 std::vector<Items> ListsIn(const v1::Legend& legend) {
   std::vector<Items> lists(legend.rows_size());
   for (int name = 0, list = 0; name < legend.names_size() && !lists.empty(); ++name) {
-    while (list + 1 < legend.rows_size() && legend.rows(list + 1) <= static_cast<uint64_t>(name))
+    while (list + 1 < legend.rows_size() && legend.rows(list + 1) <= static_cast<uint64_t>(name)) {
       ++list;
+    }
     lists[list].push_back(legend.names(name));
   }
   return lists;
@@ -55,8 +56,9 @@ absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result,
                      absl::StrCat(R"({"status":")", StatusName(result), R"(","best":[)",
                                   absl::StrJoin(lines, ","), "],", rest.dump().substr(1), "\n"));
   }
-  if (!infeasible)
+  if (!infeasible) {
     Tell(absl::StrCat(lines.size(), lines.size() == 1 ? " row, " : " rows, ", Verdict(result)));
+  }
   return WriteFile(output.path,
                    absl::StrCat(absl::StrJoin(lines, "\n"), lines.empty() ? "" : "\n"));
 }

@@ -107,8 +107,9 @@ class SelectionCommand final : public Command {
       weights.names = tables[0].names();
       count = tables[0].items();
     } else {
-      if (!reading_.name_column.empty())
+      if (!reading_.name_column.empty()) {
         return Invalid("--name-column goes with --table or --weights");
+      }
       CJ_RETURN_IF_ERROR(draw_.Fill(selection, layout, reading_.sheet));
       return weights.amounts;
     }

@@ -27,8 +27,9 @@ class SetPartitions final : public Command {
   }
 
   absl::Status Run(Session& session) override {
-    if (n_.has_value() ? !items_.empty() : items_.empty() && sizes_.empty())
+    if (n_.has_value() ? !items_.empty() : items_.empty() && sizes_.empty()) {
       return Invalid("give either -n or --items");
+    }
     if (!k_.empty() && !sizes_.empty()) return Invalid("give either -k or --sizes");
     v1::Space space;
     v1::SetPartitions& message = *space.mutable_set_partitions();

@@ -61,9 +61,10 @@ absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(
     Fields fields = records[record];
     while (fields.size() > 2 && fields.back().empty()) fields.remove_suffix(1);
     const size_t line = records.line(record);
-    if (fields.size() != 2)
+    if (fields.size() != 2) {
       return grid.file->ErrorAt(line, "expected a pair of items, but found ", fields.size(),
                                 " fields");
+    }
     if (record == 0 && records.size() > 1 && CountNumeric(fields) == 0 &&
         !bearers.contains(fields[0]) && !bearers.contains(fields[1])) {
       notes.push_back(absl::StrCat(grid.file->name, ": took ", Quoted(fields[0]), " and ",
@@ -77,8 +78,9 @@ absl::StatusOr<std::vector<std::pair<uint32_t, uint32_t>>> ParseConflicts(
     }
     for (const uint32_t a : bearers.at(fields[0])) {
       for (const uint32_t b : bearers.at(fields[1])) pairs.emplace_back(a, b);
-      if (pairs.size() > kMaxConflicts)
+      if (pairs.size() > kMaxConflicts) {
         return grid.file->ErrorAt(line, "there may be at most ", kMaxConflicts, " conflicts");
+      }
     }
   }
   if (pairs.empty()) return Invalid(grid.file->name, " has no pairs");

@@ -54,8 +54,9 @@ std::vector<std::string> ItemTable::Values(size_t column, Notes& notes) const {
   }
   Categories categories;
   for (const std::string& value : values) categories.CodeOf(value);
-  if (const std::string twins = NearTwins(categories.names()); !twins.empty())
+  if (const std::string twins = NearTwins(categories.names()); !twins.empty()) {
     notes.push_back(place + twins);
+  }
   return values;
 }
 

@@ -109,8 +109,9 @@ absl::StatusOr<std::vector<uint64_t>> ParseBlocks(const std::string& text, const
     for (const std::string& word : blocks[block]) {
       size_t item = 0;
       while (item < items.size() && (items[item] != word || row[item] != none)) ++item;
-      if (item == items.size())
+      if (item == items.size()) {
         return Invalid("--rank-of: ", Quoted(word), " is not an item, or is there too often");
+      }
       row[item] = block;
     }
   }

@@ -13,8 +13,9 @@ std::unique_ptr<CountedRows> CountedRows::Of(const Space& space, const Rules& ru
   std::unique_ptr<CountedRows> rows(new CountedRows(drawing));
   if (space.count() == 0) return rows;
   if (spec.family == Family::kCombinations) {
-    if (!rows->Add(Stages::Of(rules, drawing.min_k, drawing.max_k, nullptr), 1, budget))
+    if (!rows->Add(Stages::Of(rules, drawing.min_k, drawing.max_k, nullptr), 1, budget)) {
       return nullptr;
+    }
     return rows;
   }
   // The orders of a set are K! only for distinct items that may stand anywhere. With repetition,

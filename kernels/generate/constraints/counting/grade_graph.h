@@ -25,11 +25,10 @@ class GradeGraph {
     std::vector<Grade> grades = {{}};
     std::vector<uint32_t> open;  // the limit at each place of a grade
     for (const Stage& stage : stages.stages) {
-      graph.steps_ +=
-          static_cast<double>(grades.size() * stage.options.size() * (1 + open.size() / 8));
+      const size_t steps = grades.size() * stage.options.size() * (1 + open.size() / 8);
+      graph.steps_ += static_cast<double>(steps);
       // A grade of the newest layer takes as much room as several steps.
-      const auto newest =
-          static_cast<double>(8 * grades.size() * stage.options.size() * (1 + open.size() / 8));
+      const auto newest = static_cast<double>(8 * steps);
       if (graph.steps_ + newest > most_steps || stop()) return std::nullopt;
       grades = graph.AddStage(stage, grades, open);
     }

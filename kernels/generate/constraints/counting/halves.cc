@@ -55,8 +55,9 @@ class HalfLister {
         alive = alive && total >= effect.low && total <= effect.high;
       }
       if (alive ? !Visit(stage + 1, digits * options + option)
-                : !Spend(++dead_ends_ % 16 == 0 ? 1 : 0))
+                : !Spend(++dead_ends_ % 16 == 0 ? 1 : 0)) {
         return false;
+      }
       for (const Stage::Effect& effect : effects) totals_[effect.limit] -= effect.adds[option];
     }
     return true;
@@ -92,8 +93,9 @@ class HalvesTally final : public Tally {
       : stages_(stages), middle_(middle), memory_(memory), borrowed_(borrowed) {
     std::vector<int> sides(stages.limits.size());
     for (size_t stage = 0; stage < stages.stages.size(); ++stage) {
-      for (const Stage::Effect& effect : stages.stages[stage].effects)
+      for (const Stage::Effect& effect : stages.stages[stage].effects) {
         sides[effect.limit] |= stage < middle ? 1 : 2;
+      }
     }
     for (uint32_t limit = 1; limit < sides.size(); ++limit) {
       if (sides[limit] == 3) shared_.push_back(limit);

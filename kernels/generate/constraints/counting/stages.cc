@@ -23,8 +23,9 @@ std::vector<uint32_t> StageOrder(const Rules& rules) {
   if (!rules.sums.empty()) sort_by(rules.sums[0].weights);
   std::vector<uint32_t> first_rival(order.size());
   std::iota(first_rival.begin(), first_rival.end(), 0);
-  for (const auto& [a, b] : rules.conflicts)
+  for (const auto& [a, b] : rules.conflicts) {
     first_rival[b] = std::min(first_rival[b], first_rival[a]);
+  }
   if (!rules.conflicts.empty()) sort_by(first_rival);
   const auto finest = std::max_element(
       rules.quotas.begin(), rules.quotas.end(),
@@ -65,8 +66,9 @@ std::optional<Spread> SpreadOver(const LinearLimit& limit, const std::vector<Sta
   const absl::flat_hash_map<uint32_t, Wide> weights(limit.weights.begin(), limit.weights.end());
   std::vector<uint32_t> touched;
   for (const auto& [item, weight] : limit.weights) {
-    if (weight != 0)
+    if (weight != 0) {
       touched.insert(touched.end(), stages_of_item[item].begin(), stages_of_item[item].end());
+    }
   }
   std::sort(touched.begin(), touched.end());
   touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
@@ -102,8 +104,9 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
   std::vector<std::vector<uint32_t>> stages_of_item(rules.drawing.items());
   if (lists != nullptr) {
     for (const auto& [first, end] : *lists) {
-      for (uint32_t item = first; item < end; ++item)
+      for (uint32_t item = first; item < end; ++item) {
         stages_of_item[item].push_back(made.stages.size());
+      }
       Stage& stage = made.stages.emplace_back();
       for (uint32_t item = first; item < end; ++item) stage.options.push_back({item, 1});
     }
@@ -113,8 +116,9 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
       size.weights.emplace_back(item, 1);
       stages_of_item[item].push_back(made.stages.size());
       Stage& stage = made.stages.emplace_back();
-      for (uint32_t copies = 0; copies <= rules.drawing.copies[item]; ++copies)
+      for (uint32_t copies = 0; copies <= rules.drawing.copies[item]; ++copies) {
         stage.options.push_back({item, copies});
+      }
     }
   }
 
@@ -127,8 +131,9 @@ std::optional<Stages> Stages::Of(const Rules& rules, uint32_t min_k, uint32_t ma
     for (const auto& [stage, adds] : spread->adds) numbers += adds.size();
     if (numbers > kMostNumbers) return std::nullopt;
     made.impossible = made.impossible || spread->range.least > spread->range.most;
-    if (spread->range.least > spread->lowest || spread->range.most < spread->highest)
+    if (spread->range.least > spread->lowest || spread->range.most < spread->highest) {
       binding.push_back(*std::move(spread));
+    }
   }
   std::stable_sort(binding.begin(), binding.end(), [](const Spread& a, const Spread& b) {
     return a.range.most - a.lowest > b.range.most - b.lowest;

@@ -23,12 +23,14 @@ bool AddLongCounts(mp_limb_t* to, const mp_limb_t* from, size_t counts, size_t l
 }
 
 bool AddRun(uint8_t* to, const uint8_t* from, size_t counts, size_t count_bytes) {
-  if (count_bytes == 4)
+  if (count_bytes == 4) {
     return AddCounts(reinterpret_cast<uint32_t*>(to), reinterpret_cast<const uint32_t*>(from),
                      counts);
-  if (count_bytes == 8)
+  }
+  if (count_bytes == 8) {
     return AddCounts(reinterpret_cast<uint64_t*>(to), reinterpret_cast<const uint64_t*>(from),
                      counts);
+  }
   return AddLongCounts(reinterpret_cast<mp_limb_t*>(to), reinterpret_cast<const mp_limb_t*>(from),
                        counts, count_bytes / 8);
 }

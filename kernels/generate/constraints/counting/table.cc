@@ -156,8 +156,9 @@ class TableTally final : public Tally {
       for (size_t grade = layer.size(); grade-- > 0;) {
         if (!layer[grade].has_value()) continue;
         if (stop() || !Step(*std::exchange(layer[grade], {}), graph_.Next(stage, grade),
-                            shifts_[stage], later))
+                            shifts_[stage], later)) {
           return false;
+        }
       }
       layer = std::move(later);
     }
@@ -190,8 +191,9 @@ class TableTally final : public Tally {
       const size_t middle = first + (end - first) / 2;
       Layer later = layer;
       if (!Advance(later, first, middle, stop) ||
-          !Retrace(std::move(later), middle, end, trails, stop))
+          !Retrace(std::move(later), middle, end, trails, stop)) {
         return false;
+      }
       end = middle;
     }
     std::vector<std::vector<Trail*>> waiting(graph_.grades(end));

@@ -107,8 +107,9 @@ class BoxSearch {
     }
     if (at_centre >= best_.loss) return true;
     work_ += uint64_t{points_.size()} * points_.rank();
-    if (Tope tope = TopeOf(points_, weights_, centre_); tope.loss < best_.loss)
+    if (Tope tope = TopeOf(points_, weights_, centre_); tope.loss < best_.loss) {
       best_ = std::move(tope);
+    }
     return true;
   }
 

@@ -45,8 +45,9 @@ bool SurroundOriginExactly(const std::vector<geometry::Vector>& vectors) {
 
 uint64_t EliminationWork(const std::vector<geometry::Vector>& vectors) {
   size_t bits = 0;
-  for (const BigInt& entry : vectors[0])
+  for (const BigInt& entry : vectors[0]) {
     bits = std::max(bits, mpz_sizeinbase(entry.get_mpz_t(), 2));
+  }
   const uint64_t limbs = 1 + bits * vectors.size() / 128;
   return vectors.size() * vectors.size() * vectors[0].size() * (40 + 3 * limbs * limbs);
 }
@@ -69,8 +70,9 @@ uint64_t PackInseparable(const TrainingSet& set, const Tally& tally, const White
   std::vector<uint64_t> left = tally.weights;
   std::vector<uint32_t> pool;  // with weight left; all but the first are separable
   for (uint32_t point = 0; point < points.size(); ++point) {
-    if (!std::binary_search(good.negatives.begin(), good.negatives.end(), point))
+    if (!std::binary_search(good.negatives.begin(), good.negatives.end(), point)) {
       pool.push_back(point);
+    }
   }
   uint64_t bound = 0;
   for (const uint32_t error : good.negatives) {

@@ -21,8 +21,9 @@ class View {
   explicit View(const std::vector<uint64_t>& weights)
       : size_(weights.size()), stride_(size_ + kRayPadding), floats_(4 * stride_) {
     shift_ = std::bit_width(std::accumulate(weights.begin(), weights.end(), uint64_t{0}) >> 23);
-    for (size_t i = 0; i < size_; ++i)
+    for (size_t i = 0; i < size_; ++i) {
       floats_[3 * stride_ + i] = static_cast<float>(weights[i] >> shift_);
+    }
   }
 
   // Weight that reaches this in the view has reached `loss`, which is positive.
@@ -148,12 +149,14 @@ LightestTope::Outcome LightestTope::Search(const RankRange& range, Tope& best,
     std::copy(pencil.begin(), pencil.end(), corner.begin() + 1);
     size_t count = !independent || best.loss == 0 ? 0 : positions[0];
     std::copy_n(shortlist.begin(), count, survivors.begin());
-    if (count > kFewPlanes)
+    if (count > kFewPlanes) {
       count =
           SweepPlanes(view.rays(), pencil[0], view.LimitFor(best.loss), {survivors.data(), count});
-    if (count > 0)
+    }
+    if (count > 0) {
       count =
           FilterPlanes(view.rays(), pencil[0], view.LimitFor(best.loss), {survivors.data(), count});
+    }
     for (size_t s = 0; s < count; ++s) {
       corner[0] = survivors[s];
       if (complement.MoveTo(corner) && complement.Look(signs, zeros)) {

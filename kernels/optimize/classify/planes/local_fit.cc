@@ -32,8 +32,9 @@ class LocalFit {
 
   Direction Run() {
     Eigen::ArrayXd shares = weights_;
-    for (double& share : shares)
+    for (double& share : shares) {
       share *= effort_.seed == 0 ? 1 : static_cast<double>(random_() % 4 == 0);
+    }
     Direction direction = Direction::Zero(vectors_.rows());
     Minimize(Loss::kSoftHinge, shares, 1e-7, 0.15, direction);
     if (effort_.seed == 0 && least_errors_ > 0) TrySeparating();
@@ -135,8 +136,9 @@ class LocalFit {
       }
       direction += step;
       if (std::exchange(value, next) - next <= 1e-7 * next) return;
-      if (step.dot(next_gradient - gradient) > 0)
+      if (step.dot(next_gradient - gradient) > 0) {
         history.push_back({step, next_gradient - gradient});
+      }
       if (history.size() > 10) history.pop_front();
       gradient = next_gradient;
     }
@@ -180,8 +182,9 @@ class LocalFit {
     std::vector<std::pair<double, double>> crossings = {{-reach, 0},
                                                         {reach, 0}};  // the place, and the gain
     for (Eigen::Index i = 0; i < vectors.cols(); ++i) {
-      if (std::abs(margins[i]) < reach * std::abs(rates[i]))
+      if (std::abs(margins[i]) < reach * std::abs(rates[i])) {
         crossings.emplace_back(-margins[i] / rates[i], std::copysign(weights[i], rates[i]));
+      }
     }
     std::sort(crossings.begin(), crossings.end());
     double gain = 0;

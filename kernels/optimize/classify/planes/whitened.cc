@@ -68,8 +68,9 @@ std::vector<uint32_t> Whitened::Wrong(const Direction& direction) const {
 
 geometry::Vector Whitened::Exact(const Direction& direction) const {
   geometry::Vector exact;
-  for (const double entry : Direction((transform_ * direction).normalized()))
+  for (const double entry : Direction((transform_ * direction).normalized())) {
     exact.emplace_back(std::ldexp(entry, 500));
+  }
   return exact;
 }
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "kernels/cpu/price_step.h"
-#include "kernels/optimize/kmedoids/costs/row_costs.h"
+#include "kernels/optimize/kmedoids/costs/sparse/row_costs.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::kmedoids {

@@ -12,8 +12,8 @@
 #include "absl/status/statusor.h"
 #include "absl/types/span.h"
 #include "kernels/optimize/kmedoids/costs/column_cache.h"
-#include "kernels/optimize/kmedoids/costs/rows.h"
-#include "kernels/optimize/kmedoids/costs/tiles.h"
+#include "kernels/optimize/kmedoids/costs/sparse/rows.h"
+#include "kernels/optimize/kmedoids/costs/sparse/tiles.h"
 #include "kernels/optimize/problem.h"
 
 namespace crossjoin::kmedoids {

@@ -2,8 +2,8 @@
 // candidates. A subclass gives the tiles, and may say which of them matter.
 #pragma once
 
-#include "kernels/optimize/kmedoids/costs/box_tree.h"
 #include "kernels/optimize/kmedoids/costs/costs.h"
+#include "kernels/optimize/kmedoids/costs/points/box_tree.h"
 
 namespace crossjoin::kmedoids {
 

@@ -6,8 +6,8 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/hash/hash.h"
-#include "kernels/optimize/kmedoids/costs/arrange.h"
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/arrange.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 
 namespace crossjoin::kmedoids {
 namespace {

@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "kernels/optimize/kmedoids/costs/matrix_costs.h"
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
-#include "kernels/optimize/kmedoids/costs/point_costs.h"
-#include "kernels/optimize/kmedoids/costs/row_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/point_costs.h"
+#include "kernels/optimize/kmedoids/costs/sparse/row_costs.h"
 
 namespace crossjoin::kmedoids {
 

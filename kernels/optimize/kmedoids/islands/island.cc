@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/optimize/kmedoids/costs/row_costs.h"
 #include "kernels/optimize/kmedoids/costs/selection.h"
+#include "kernels/optimize/kmedoids/costs/sparse/row_costs.h"
 #include "kernels/optimize/kmedoids/heuristics/heuristics.h"
 #include "kernels/optimize/kmedoids/search/branch_and_bound.h"
 #include "kernels/status_macros.h"

@@ -1,4 +1,4 @@
-#include "kernels/optimize/classify/hyperplane_rules.h"
+#include "kernels/optimize/classify/trees/hyperplane_rules.h"
 
 #include <algorithm>
 #include <map>
@@ -19,8 +19,9 @@ HyperplaneRules::HyperplaneRules(const TrainingSet& set) : set_(&set), first_wor
     SetBit(all_, 64 * first_word_[set.labels[row]] + bit_of_row_[row], true);
   }
   std::vector<std::vector<uint64_t>> weights(set.classes);
-  for (size_t row = 0; row < set.rows() && set.weighted(); ++row)
+  for (size_t row = 0; row < set.rows() && set.weighted(); ++row) {
     weights[set.labels[row]].push_back(set.weights[row]);
+  }
   for (const std::vector<uint64_t>& own : weights) weights_.emplace_back(own);
 }
 

@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/float_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/float_bound.h"
 
 #include <algorithm>
 #include <cmath>

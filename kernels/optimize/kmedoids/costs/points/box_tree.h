@@ -8,7 +8,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/types/span.h"
-#include "kernels/optimize/kmedoids/costs/embedding.h"
+#include "kernels/optimize/kmedoids/costs/points/embedding.h"
 
 namespace crossjoin::kmedoids {
 

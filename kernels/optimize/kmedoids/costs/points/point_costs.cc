@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/point_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/point_costs.h"
 
 #include <algorithm>
 #include <cmath>

@@ -10,7 +10,7 @@
 
 #include "kernels/geometry/bit_weights.h"
 #include "kernels/optimize/classify/training_set.h"
-#include "kernels/optimize/classify/tree_search.h"
+#include "kernels/optimize/classify/trees/tree_search.h"
 
 namespace crossjoin::classify {
 

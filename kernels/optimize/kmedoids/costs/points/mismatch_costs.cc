@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 
 #include <algorithm>
 #include <cmath>

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "kernels/cpu/moment_savings.h"
-#include "kernels/optimize/kmedoids/costs/box_tree.h"
+#include "kernels/optimize/kmedoids/costs/points/box_tree.h"
 
 namespace crossjoin::kmedoids {
 

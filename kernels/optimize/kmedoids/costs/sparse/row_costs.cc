@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/row_costs.h"
+#include "kernels/optimize/kmedoids/costs/sparse/row_costs.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/arrange.h"
+#include "kernels/optimize/kmedoids/costs/points/arrange.h"
 
 #include <algorithm>
 #include <array>
@@ -47,8 +47,9 @@ void Arrange(const Vectors& vectors, absl::Span<uint32_t> order) {
   const auto left = [&] { Arrange(vectors, order.first(half)); };
   const auto right = [&] { Arrange(vectors, order.subspan(half)); };
   constexpr size_t kWorthAThread = 1 << 13;
-  if (half >= kWorthAThread)
+  if (half >= kWorthAThread) {
     return ParallelFor(2, 1, [&](size_t side) { side == 0 ? left() : right(); });
+  }
   left();
   right();
 }

@@ -1,10 +1,10 @@
-#include "kernels/optimize/classify/axis_rules.h"
+#include "kernels/optimize/classify/trees/axis_rules.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "kernels/optimize/classify/stump_scan.h"
+#include "kernels/optimize/classify/trees/stump_scan.h"
 
 namespace crossjoin::classify {
 
@@ -47,8 +47,9 @@ std::array<AxisRules::Subset, 2> AxisRules::Split(const Subset& subset, uint32_t
 
 Tree AxisRules::Leaf(const Subset& subset) const {
   ClassWeights counts(set_->classes);
-  for (size_t i = 0; i < Length(subset); ++i)
+  for (size_t i = 0; i < Length(subset); ++i) {
     counts[set_->labels[subset[i].row]] += static_cast<int64_t>(set_->weights[subset[i].row]);
+  }
   return {static_cast<uint64_t>(std::accumulate(counts.begin(), counts.end(), int64_t{0}) -
                                 *std::max_element(counts.begin(), counts.end()))};
 }
@@ -91,10 +92,11 @@ std::array<Tree, 2> AxisRules::Stumps(const Subset& subset, uint32_t rule, uint6
     ClassWeights own(totals + s * classes, totals + (s + 1) * classes);
     std::partial_sort(own.begin(), own.begin() + 2, own.end(), std::greater<>());
     const uint64_t beyond_two =
-        std::accumulate(own.begin() + 2, own.end(), uint64_t{0});  // a stump has two leaves
+        std::accumulate(own.begin() + 2, own.end(), int64_t{0});  // a stump has two leaves
     sides[s] = {beyond_two + own[1] + own[0], beyond_two + own[1]};
-    for (auto& bound : bounds)
+    for (auto& bound : bounds) {
       sides[s].least = std::min(sides[s].least, bound[s] = std::max(bound[s], beyond_two));
+    }
   }
   // The most promising features go first, so that the rest can be left out.
   absl::InlinedVector<uint32_t, 32> order(features_);
@@ -115,8 +117,9 @@ std::array<Tree, 2> AxisRules::Stumps(const Subset& subset, uint32_t rule, uint6
     for (size_t s = 0; s < 2; ++s) {
       if (!wanted[s]) continue;
       bounds[feature][s] = sides[s].weight - correct[s];
-      if (bounds[feature][s] < sides[s].errors)
+      if (bounds[feature][s] < sides[s].errors) {
         sides[s] = {sides[s].weight, bounds[feature][s], feature, sides[s].least};
+      }
     }
   }
   std::array<Tree, 2> trees = {Tree{sides[0].errors}, Tree{sides[1].errors}};

@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/moment_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/moment_bound.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/tiles.h"
+#include "kernels/optimize/kmedoids/costs/sparse/tiles.h"
 
 #include <algorithm>
 #include <utility>

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "kernels/optimize/classify/axis_rules.h"
-#include "kernels/optimize/classify/hyperplane_rules.h"
+#include "kernels/optimize/classify/trees/axis_rules.h"
+#include "kernels/optimize/classify/trees/hyperplane_rules.h"
 #include "kernels/optimize/lazy.h"
 #include "kernels/optimize/state_codec.h"
 

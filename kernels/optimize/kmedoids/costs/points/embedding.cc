@@ -1,4 +1,4 @@
-#include "kernels/optimize/kmedoids/costs/embedding.h"
+#include "kernels/optimize/kmedoids/costs/points/embedding.h"
 
 #include <algorithm>
 #include <array>

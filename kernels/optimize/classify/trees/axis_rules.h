@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "kernels/optimize/classify/training_set.h"
-#include "kernels/optimize/classify/tree_search.h"
+#include "kernels/optimize/classify/trees/tree_search.h"
 
 namespace crossjoin::classify {
 

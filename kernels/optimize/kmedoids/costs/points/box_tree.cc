@@ -1,10 +1,10 @@
-#include "kernels/optimize/kmedoids/costs/box_tree.h"
+#include "kernels/optimize/kmedoids/costs/points/box_tree.h"
 
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
 
-#include "kernels/optimize/kmedoids/costs/arrange.h"
+#include "kernels/optimize/kmedoids/costs/points/arrange.h"
 #include "kernels/optimize/problem.h"
 
 namespace crossjoin::kmedoids {

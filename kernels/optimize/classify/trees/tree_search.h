@@ -90,8 +90,9 @@ struct Interval {
       return static_cast<Wide>(rows) * heaviest > errors ? 0 : errors - rows * heaviest;
     };
     ChainBounds bounds(std::max(low.by_chain.size(), high.by_chain.size()));
-    for (size_t c = 0; c < low.by_chain.size(); ++c)
+    for (size_t c = 0; c < low.by_chain.size(); ++c) {
       bounds[c] = {low.by_chain[c][0], fallen(low.by_chain[c][1], cut - low.cut)};
+    }
     for (size_t c = 0; c < high.by_chain.size(); ++c) {
       bounds[c] = {std::max(bounds[c][0], fallen(high.by_chain[c][0], high.cut - cut)),
                    std::max(bounds[c][1], high.by_chain[c][1])};
@@ -185,8 +186,9 @@ class TreeSearch {
                                  std::array<TreeLimits, 2> limits, uint64_t cutoff,
                                  ChainBounds& bounds) {
     work_ += rules_.StumpWork(subset);
-    if (limits[0].splits == 1 && limits[1].splits == 1)
+    if (limits[0].splits == 1 && limits[1].splits == 1) {
       return rules_.Stumps(subset, rule, cutoff, bounds);
+    }
     const std::array<Subset, 2> sides = rules_.Split(subset, rule);
     const size_t easy = limits[0].splits <= limits[1].splits ? 0 : 1;
     std::array<Tree, 2> trees;

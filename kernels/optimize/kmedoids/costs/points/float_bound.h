@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "kernels/optimize/kmedoids/costs/box_tree.h"
+#include "kernels/optimize/kmedoids/costs/points/box_tree.h"
 
 namespace crossjoin::kmedoids {
 

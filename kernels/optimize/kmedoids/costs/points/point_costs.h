@@ -11,8 +11,8 @@
 #include "absl/base/call_once.h"
 #include "absl/synchronization/mutex.h"
 #include "kernels/optimize/kmedoids/costs/dense_costs.h"
-#include "kernels/optimize/kmedoids/costs/float_bound.h"
-#include "kernels/optimize/kmedoids/costs/moment_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/float_bound.h"
+#include "kernels/optimize/kmedoids/costs/points/moment_bound.h"
 
 namespace crossjoin::kmedoids {
 

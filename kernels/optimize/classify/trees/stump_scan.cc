@@ -1,4 +1,4 @@
-#include "kernels/optimize/classify/stump_scan.h"
+#include "kernels/optimize/classify/trees/stump_scan.h"
 
 #include <algorithm>
 #include <bit>
@@ -57,8 +57,9 @@ void CountKinds(absl::Span<const RankedRow> rows, const uint16_t* kinds,
        rows = rows.subspan(std::min<size_t>(rows.size(), UINT8_MAX))) {
     Counters counters{};
 #pragma GCC unroll 4
-    for (const RankedRow& entry : rows.subspan(0, UINT8_MAX))
+    for (const RankedRow& entry : rows.subspan(0, UINT8_MAX)) {
       counters += std::bit_cast<Counters>(kOnes[kinds[entry.row]]);
+    }
     const auto counted = std::bit_cast<std::array<uint8_t, sizeof(Counters)>>(counters);
     for (size_t kind = 0; kind < counts.size(); ++kind) counts[kind] += counted[kind];
   }
@@ -92,8 +93,9 @@ void Scan(const StumpScan& scan, absl::Span<const RankedRow> rows, const Score& 
       at = next;
       next += score(at, below);
     } else {
-      for (; at < next; ++at)
+      for (; at < next; ++at) {
         below[kinds[rows[at].row]] += static_cast<int64_t>(scan.weights[rows[at].row]);
+      }
       next += 1 + (score(at, below) - 1) / scan.heaviest;
     }
   }
@@ -114,9 +116,10 @@ std::array<int64_t, 2> StumpScan::MostCorrect(absl::Span<const RankedRow> rows,
     }
     return most;
   }
-  for (size_t side = 0; side < 2; ++side)
+  for (size_t side = 0; side < 2; ++side) {
     most[side] =
         *std::max_element(&totals[side * classes()], &totals[side * classes()] + classes());
+  }
   Scan(*this, rows, [&](size_t /*position*/, const int64_t* below) {
     int64_t lacking = kNever;
     for (size_t side = 0; side < 2; ++side) {

@@ -9,7 +9,7 @@
 #include "absl/types/span.h"
 #include "kernels/cpu/aligned_vector.h"
 #include "kernels/cpu/distances.h"
-#include "kernels/optimize/kmedoids/costs/rows.h"
+#include "kernels/optimize/kmedoids/costs/sparse/rows.h"
 
 namespace crossjoin::kmedoids {
 
