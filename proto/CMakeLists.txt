@@ -24,5 +24,5 @@ add_library(crossjoin::proto ALIAS crossjoin_proto)
 target_include_directories(crossjoin_proto SYSTEM PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(crossjoin_proto PUBLIC protobuf::libprotobuf gRPC::grpc++)
-target_compile_options(crossjoin_proto PRIVATE -w -O1)
+target_compile_options(crossjoin_proto PRIVATE -w "$<IF:$<BOOL:${CROSSJOIN_SANITIZE}>,-O0;-fno-sanitize=all,-O1>")
 set_target_properties(crossjoin_proto PROPERTIES UNITY_BUILD OFF)
