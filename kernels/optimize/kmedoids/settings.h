@@ -92,10 +92,16 @@ struct SearchSettings {
   // The ascent was misled if its shortlist hid this share of the gap. The list then grows by it.
   double misleading = 0.25;
 
+  double decided = 0.1;  // a share this near to 0 or 1 is taken as a decision
+
   size_t most_tries = 8;  // for a better solution, at a node that has stalled
 
   // A node with all of its gap is taken to have this many more like it below.
   double nodes_per_gap = 500;
+
+  // A node branches on its favourite candidate if the relaxation has not decided on it, and if no
+  // other could make this share of its saving.
+  double least_overlap = 0.5;
 
   size_t probes = 4;            // regions that are tried before a node branches
   double most_scan_work = 2e8;  // of visiting every set of a small node; 0 for never

@@ -75,9 +75,9 @@ bool HasStalled(Node& node, double value, const Ledger& ledger) {
 }
 
 // Whether the shares are so near to a set that it is worth a look in any case.
-bool LooksWhole(const Node& node) {
+bool LooksWhole(const Node& node, double decided) {
   return std::all_of(node.candidates.begin(), node.candidates.end(),
-                     [](const Candidate& c) { return c.share < 0.1 || c.share > 0.9; });
+                     [&](const Candidate& c) { return std::min(c.share, 1 - c.share) < decided; });
 }
 
 // Returns whether the incumbent improved.
@@ -123,7 +123,7 @@ absl::StatusOr<Standing> RunRound(Node& node, double work_before, Ledger& ledger
   if (standing == Standing::kStalled) return Standing::kClimbing;
   CJ_RETURN_IF_ERROR(Climb(node, shortlist, ledger));
   if (instance.settings.search.heuristics && node.pulse.estimate < ledger.closing_bound() &&
-      LooksWhole(node)) {
+      LooksWhole(node, instance.settings.search.decided)) {
     const std::vector<uint32_t> medoids = RoundShares(node, instance.count, 0);
     if (medoids != ledger.best.choice) ledger.Offer({instance.CostOf(medoids), medoids});
   }

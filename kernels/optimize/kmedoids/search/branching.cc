@@ -17,6 +17,9 @@ constexpr double kIntoShell = 0.4;
 
 constexpr double kLeastShare = 0.005;
 
+// About what the ascent of a probed branching takes for each point.
+constexpr double kProbeWork = 2000;
+
 // A probed region's score is the product of the shares of the gap that its children close.
 constexpr double kLeastRise = 0.01;
 constexpr double kGoodScore = 0.3;  // no more are probed
@@ -98,6 +101,21 @@ bool IsImplied(const Node& node, const std::vector<uint32_t>& members) {
   });
 }
 
+// The members of at most `count` different balls, the best first.
+absl::StatusOr<std::vector<std::vector<uint32_t>>> PromisingRegions(const Node& node, size_t count,
+                                                                    Ledger& ledger) {
+  CJ_ASSIGN_OR_RETURN(const std::vector<Ball> balls, PromisingBalls(node, ledger));
+  std::vector<std::vector<uint32_t>> regions;
+  for (size_t at = 0; at < std::min(balls.size(), 3 * count) && regions.size() < count; ++at) {
+    std::vector<uint32_t> members = MembersOf(balls[at], node, ledger.instance.costs);
+    if (!IsImplied(node, members) &&
+        std::find(regions.begin(), regions.end(), members) == regions.end()) {
+      regions.push_back(std::move(members));
+    }
+  }
+  return regions;
+}
+
 // The free candidate that the relaxation likes best.
 uint32_t Favourite(const Node& node) {
   return std::max_element(node.candidates.begin(), node.candidates.end(),
@@ -105,6 +123,27 @@ uint32_t Favourite(const Node& node) {
                             return std::pair(!a.fixed, a.share) < std::pair(!b.fixed, b.share);
                           })
       ->id;
+}
+
+// The most of a candidate's saving that any one other could make instead, as a share:
+//
+//   overlap(j) = max over k of sum over i of min(saved(i, j), saved(i, k)) / saving(j)
+//
+// That sum is what k's saving loses once no price is above its point's cost at j.
+absl::StatusOr<double> Overlap(uint32_t id, const Node& node, Ledger& ledger) {
+  const Costs& costs = ledger.instance.costs;
+  std::vector<double> lowered = node.prices;
+  for (size_t i = 0; i < lowered.size(); ++i) lowered[i] = std::min(lowered[i], costs.At(i, id));
+  const std::vector<uint32_t> ids = node.Ids();
+  CJ_ASSIGN_OR_RETURN(const auto before, costs.Savings({ids, node.prices}, ledger.context));
+  CJ_ASSIGN_OR_RETURN(const auto after, costs.Savings({ids, lowered}, ledger.context));
+  ledger.work += 2 * costs.PricingWork(ids.size(), node.TypicalCount(ledger.instance.count));
+  double most = 0;
+  for (size_t k = 0; k < ids.size(); ++k) {
+    if (ids[k] != id) most = std::max(most, before[k] - after[k]);
+  }
+  const double saving = before[node.Find(id)];
+  return saving > 0 ? most / saving : 1;
 }
 
 std::array<Node, 2> Split(const Node& node, std::vector<uint32_t> members) {
@@ -139,28 +178,9 @@ absl::StatusOr<double> Probe(Node& child, const Node& parent, absl::Span<const d
   return closed > kLeastRise ? std::min(closed, 1.0) : kLeastRise;
 }
 
-}  // namespace
-
-absl::StatusOr<std::array<Node, 2>> Branch(const Node& node, Ledger& ledger) {
-  CJ_ASSIGN_OR_RETURN(const std::vector<Ball> balls, PromisingBalls(node, ledger));
-  const Instance& instance = ledger.instance;
-  const double round_work =
-      2000 * static_cast<double>(instance.costs.points()) +
-      instance.costs.PricingWork(node.candidates.size(), node.TypicalCount(instance.count));
-  const size_t probes =
-      round_work <= instance.settings.spread.dear_pricing ? instance.settings.search.probes : 1;
-  std::vector<std::vector<uint32_t>> regions;
-  for (size_t at = 0; at < std::min(balls.size(), 3 * probes) && regions.size() < probes; ++at) {
-    std::vector<uint32_t> members = MembersOf(balls[at], node, ledger.instance.costs);
-    if (!IsImplied(node, members) &&
-        std::find(regions.begin(), regions.end(), members) == regions.end()) {
-      regions.push_back(std::move(members));
-    }
-  }
-  if (regions.size() < 2) {
-    return Split(node, regions.empty() ? std::vector{Favourite(node)} : regions[0]);
-  }
-
+absl::StatusOr<std::array<Node, 2>> BestProbedSplit(const Node& node,
+                                                    std::vector<std::vector<uint32_t>> regions,
+                                                    Ledger& ledger) {
   CJ_ASSIGN_OR_RETURN(const std::vector<double> gains, Gains(node, Precision::kAsNeeded, ledger));
   std::array<Node, 2> best;
   double best_score = -1;
@@ -177,6 +197,26 @@ absl::StatusOr<std::array<Node, 2>> Branch(const Node& node, Ledger& ledger) {
     if (best_score > kGoodScore) break;
   }
   return best;
+}
+
+}  // namespace
+
+absl::StatusOr<std::array<Node, 2>> Branch(const Node& node, Ledger& ledger) {
+  const Instance& instance = ledger.instance;
+  const SearchSettings& settings = instance.settings.search;
+  const double round_work =
+      kProbeWork * static_cast<double>(instance.costs.points()) +
+      instance.costs.PricingWork(node.candidates.size(), node.TypicalCount(instance.count));
+  const bool cheap = round_work <= instance.settings.spread.dear_pricing;
+  const uint32_t favourite = Favourite(node);
+  if (cheap && node.candidates[node.Find(favourite)].share < 1 - settings.decided) {
+    CJ_ASSIGN_OR_RETURN(const double overlap, Overlap(favourite, node, ledger));
+    if (overlap < settings.least_overlap) return Split(node, {favourite});
+  }
+  CJ_ASSIGN_OR_RETURN(auto regions, PromisingRegions(node, cheap ? settings.probes : 1, ledger));
+  if (regions.empty()) return Split(node, {favourite});
+  if (regions.size() == 1) return Split(node, std::move(regions[0]));
+  return BestProbedSplit(node, std::move(regions), ledger);
 }
 
 }  // namespace crossjoin::kmedoids

@@ -1,8 +1,12 @@
 // Splits a node in two: a region of candidates supplies no medoid, or at least one.
 //
-// Branching on a single candidate gains little, since its neighbour takes its place. A region is
-// every candidate within some distance of a point, chosen so that the relaxation is undecided. The
-// few most promising are probed with a round of ascent for each child (strong branching).
+// Where costs have no geometry, no candidate can stand in for another, and the region is the one
+// that the relaxation likes best. With it fixed, the subtree has one medoid less to choose.
+//
+// Among points in a few dimensions that gains little, since a neighbour takes its place. There a
+// region is every candidate within some distance of a point, chosen so that the relaxation is
+// undecided. The few most promising are probed with a round of ascent for each child (strong
+// branching).
 #pragma once
 
 #include <array>
