@@ -8,7 +8,7 @@
 
 namespace crossjoin::kmedoids {
 
-// Which stages of the cascade in costs/point_costs.h are worth running.
+// Which stages of the cascade in costs/points/point_costs.h are worth running.
 struct PricingSettings {
   size_t most_moment_dimensions = 12;     // past this, boxes are too wide to rule much out
   size_t least_moment_points = 16'000;    // with fewer, single precision is as quick
@@ -26,8 +26,8 @@ struct PricingSettings {
   // twice the gap; and in a rough pricing, any that is less than this far above it, by this much.
   double least_margin = 0.002;
   double most_margin = 0.1;
-  double rough_margin = 0.15;
-  double rough_resolution = 0.02;
+  double rough_margin = 0.07;
+  double rough_resolution = 0.01;
 
   // In multiply-adds: the least that repays a launch, and the most between two checks for a stop.
   uint64_t least_device_steps = 1 << 24;
@@ -131,7 +131,7 @@ struct SpreadSettings {
   size_t part_points_per_medoid = 400;
   double climb_work = 8000;    // of a fork of the ascent, for each point
   size_t least_pool = 800;     // candidates
-  size_t part_shortlists = 3;  // a cluster of many points has many nearly equal candidates
+  size_t part_shortlists = 2;  // a cluster of many points has many nearly equal candidates
   uint32_t part_rounds = 2;    // of ascent in one part
   uint32_t scoutings = 2;      // before the first full pricing
   size_t scout_points_per_medoid = 600;  // if that is at most a quarter of them

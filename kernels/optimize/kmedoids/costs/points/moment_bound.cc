@@ -23,7 +23,7 @@ constexpr size_t kFewDimensions = 4;
 MomentBound::MomentBound(const Embedding& embedding, const BoxTree& tree,
                          absl::Span<const double> prices, size_t least_blocks)
     : embedding_(embedding), tree_(tree), prices_(prices.begin(), prices.end()) {
-  size_t blocks = least_blocks * (embedding.dimensions() > kFewDimensions ? 2 : 1);
+  size_t blocks = least_blocks * (embedding.dimensions() > kFewDimensions ? 4 : 1);
   do {
     std::vector<Box> level;
     uint32_t child = 0;
