@@ -31,6 +31,13 @@ struct Frame {
   size_t placed;      // the items that the pruner held before any term
 };
 
+// The rows that make a good tile. Spelled items have no anchor, so their tables are shared less;
+// and one that holds both items of a pair is used only once.
+uint32_t EnoughRows(const Recursion& recursion, uint32_t table_rows) {
+  const uint32_t part = recursion.spelling == nullptr ? 4 : recursion.shape.size > 2 ? 64 : 1024;
+  return std::max(2U, table_rows / part);
+}
+
 class Walker {
  public:
   Walker(const Recursion& recursion, Outlet& outlet)
@@ -39,7 +46,7 @@ class Walker {
         outlet_(outlet),
         pruner_(outlet.pruner()),
         table_rows_(outlet.TableRows(recursion.shape)),
-        enough_rows_(std::max(2U, table_rows_ / (recursion.spelling == nullptr ? 4 : 64))),
+        enough_rows_(EnoughRows(recursion, table_rows_)),
         slot_bytes_(recursion.slot_bytes()),
         row_(recursion.shape.row_bytes() + kPadding),
         writer_(recursion, table_rows_),
@@ -53,9 +60,11 @@ class Walker {
     if (from > 0 && !Seek(from, list, skipped)) return;
     if (pruner_ != nullptr) return RunPruned(list);
     for (;; skipped = 0) {
-      while (RowsOf(list) > table_rows_ && !OmitsOneItem(*list)) list = Unfold(Open(*list));
+      while (RowsOf(list) > table_rows_ && !OmitsOneItem(*list) && !LeadsWithOneItem(*list)) {
+        list = Unfold(Open(*list));
+      }
       if (RowsOf(list) > table_rows_) {
-        if (!SendOmissions(list->draw)) return;
+        if (!(OmitsOneItem(*list) ? SendOmissions(list->draw) : SendForEachItem(*list))) return;
       } else {
         Tile tile = tables_.Join(list, row_.data());
         tile.first += skipped;
@@ -258,6 +267,23 @@ class Walker {
       if (!outlet_.Send(tile)) return false;
     }
     if (link != frame.link) EnterLink(frame, link);
+    return true;
+  }
+
+  bool LeadsWithOneItem(const Factor& list) const {
+    return list.draw.k == 1 && RowsOf(list.next) >= enough_rows_ &&
+           RowsOf(list.next) <= table_rows_;
+  }
+
+  // The innermost loop when one item is chosen ahead of a list that makes a good tile.
+  bool SendForEachItem(const Factor& list) {
+    const Draw& draw = list.draw;
+    const Tile tile = tables_.Join(list.next, row_.data());
+    for (uint64_t i = 0; i < draw.from.size; ++i) {
+      writer_.Write(draw.reversed ? draw.from.end() - 1 - i : draw.from.first + i, 0, 1,
+                    Slot(draw.slot));
+      if (!outlet_.Send(tile)) return false;
+    }
     return true;
   }
 
