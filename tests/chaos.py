@@ -39,13 +39,16 @@ def chaos(kills, seed):
         Cluster(3, "--worker-timeout", 1, "--state-dir", folder) as cluster,
         ThreadPoolExecutor(1) as pool,
     ):
-        costs = Path(folder) / "costs.npy"
-        np.save(costs, np.random.default_rng(seed).integers(0, 100, (72, 72)))
-        matrix = ["kmedoids", costs, "--metric", "precomputed", "--json"]
+
+        def matrix(size):
+            costs = Path(folder) / f"{size}.npy"
+            np.save(costs, np.random.default_rng(1).integers(0, 100, (size, size)))
+            return ["kmedoids", costs, "--metric", "precomputed", "--json"]
+
         jobs = [
-            [*matrix, "-k", 7],
+            [*matrix(140), "-k", 9],
             SLOW_STREAM,
-            [*matrix, "-k", 6, "--method", "exhaustive"],
+            [*matrix(72), "-k", 6, "--method", "exhaustive"],
             ["combinations", "-n", 110, "-k", 5, "--format", "binary", "--encoding", "rows"],
         ]
         expected = [outcome(job) for job in jobs]

@@ -48,7 +48,7 @@ def workers():
         "coordinator",
     )
     with tempfile.NamedTemporaryFile(suffix=".npy") as costs:
-        np.save(costs.name, np.random.default_rng(1).integers(0, 100, (116, 116)))
+        np.save(costs.name, np.random.default_rng(1).integers(0, 100, (150, 150)))
         jobs = {
             "exhaustive Yeast, K=3": [
                 DATA / "kmedoids/Yeast.csv",
@@ -57,7 +57,7 @@ def workers():
                 "--method",
                 "exhaustive",
             ],
-            "proof, 116×116 random costs, K=8": [costs.name, "-k", 8, "--metric", "precomputed"],
+            "proof, 150×150 random costs, K=8": [costs.name, "-k", 8, "--metric", "precomputed"],
         }
         for name, args in jobs.items():
             one = on_workers(1, args)[0]

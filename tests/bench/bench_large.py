@@ -117,6 +117,15 @@ def embeddings():
     row("stopped at that gap", gap(found), found["wall"])
 
 
+def random_costs():
+    header("random costs from 0 to 99", "K", "result", "seconds", "0.1.0", "its seconds")
+    for size, k in [(100, 10), (116, 8), (150, 5), (150, 8), (200, 10)]:
+        with saved(np.random.default_rng(1).integers(0, 100, (size, size))) as path:
+            args = ["kmedoids", path, "-k", k, "--metric", "precomputed", "--time-limit", 20]
+            found, before = whole(*args), whole(*args, folder=first_release())
+        row(f"{size} × {size}", k, gap(found), found["wall"], gap(before), before["wall"])
+
+
 def heuristics():
     def fasterpam(points, k, metric):
         matrix = cdist(points, points, metric)
@@ -178,6 +187,7 @@ BENCHMARKS = [
     scale,
     large,
     embeddings,
+    random_costs,
     heuristics,
     root_workers,
     offload,

@@ -110,6 +110,9 @@ std::vector<Case> AllCases() {
     SpaceSpec spec{.order = order, .n = 40, .min_k = 2, .max_k = 2, .nesting = {{3}}};
     cases.push_back({std::string("nested 40,3,2 items ") + name, spec,
                      [](uint64_t most) { return PairsOfTriplesLoop<uint8_t>(40, most); }});
+    cases.push_back({std::string("nested 200,2,2 items ") + name,
+                     {.order = order, .n = 200, .min_k = 2, .max_k = 2, .nesting = {{2}}},
+                     [](uint64_t most) { return CombinationLoop<uint16_t, 2>(19900, most); }});
     spec.nesting.as_numbers = true;
     cases.push_back({std::string("nested 40,3,2 ranks ") + name, spec,
                      [](uint64_t most) { return CombinationLoop<uint16_t, 2>(9880, most); }});

@@ -35,7 +35,7 @@ def digest(stream, between=lambda: None):
 
 @pytest.fixture(scope="module")
 def proof(hard_matrix):
-    args = hard_matrix(72, 7)
+    args = hard_matrix(140, 9)
     return args, answer(solve(*args))
 
 
@@ -225,7 +225,7 @@ def test_a_checkpoint_carries_a_solve_across_clients(proof, hard_matrix, tmp_pat
     assert solve(*args, "--time-limit", 0)["status"] == "optimal"
 
     good = path.read_bytes()
-    assert "another job" in run(*hard_matrix(72, 7, seed=2), "--checkpoint", path, code=2).stderr
+    assert "another job" in run(*hard_matrix(140, 9, seed=2), "--checkpoint", path, code=2).stderr
     for damaged in (
         good[:-1],
         good[:-1] + bytes([good[-1] ^ 1]),

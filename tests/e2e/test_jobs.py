@@ -81,7 +81,7 @@ def test_files_come_from_repeating_the_command(server, tmp_path):
 
 
 def test_a_job_survives_kills_and_goes_on_from_its_checkpoint(tmp_path, hard_matrix):
-    endless, short = hard_matrix(200, 10), hard_matrix(72, 7)
+    endless, short = hard_matrix(240, 10), hard_matrix(140, 9)
     with Server("--state-dir", tmp_path, "--threads", 1) as server:
         job = detach(server, *short)
         server.restart()
@@ -101,7 +101,7 @@ def test_a_job_survives_kills_and_goes_on_from_its_checkpoint(tmp_path, hard_mat
 
 def test_a_drained_server_keeps_its_jobs_and_their_watchers(tmp_path, hard_matrix):
     with Server("--state-dir", tmp_path) as server:
-        job = detach(server, *hard_matrix(200, 10), "--time-limit", 2)
+        job = detach(server, *hard_matrix(240, 10), "--time-limit", 2)
         with start("jobs", "wait", job, "--server", server.address) as waiting:
             wait_until(lambda: jobs_of(server)[job]["seconds"] > 0.5)
             server.process.send_signal(signal.SIGTERM)
@@ -112,7 +112,7 @@ def test_a_drained_server_keeps_its_jobs_and_their_watchers(tmp_path, hard_matri
 
 def test_the_queue_is_bounded_and_retries_make_one_job(hard_matrix):
     with Server("--max-jobs", 1, "--max-queued", 2) as server:
-        first = detach(server, *hard_matrix(200, 10))
+        first = detach(server, *hard_matrix(240, 10))
         wait_until(lambda: jobs_of(server)[first]["state"] == "running")
         second = detach(server, *PLACES, "--request-id", "mine")
         third = detach(server, *PLACES)
@@ -180,7 +180,7 @@ def test_a_full_disk_loses_nothing(tmp_path, hard_matrix):
     with Server("--state-dir", tmp_path) as server:
         done = detach(server, *PLACES)
         expected = result(server, done)
-        running = detach(server, *hard_matrix(200, 10), "--time-limit", 1.5)
+        running = detach(server, *hard_matrix(240, 10), "--time-limit", 1.5)
         allow(1)
         assert "job store" in run(*PLACES, "--server", server.address, "--detach", code=1).stderr
         held = result(server, running)
@@ -196,7 +196,7 @@ def test_damage_stays_with_its_job(tmp_path, hard_matrix):
     with Server("--state-dir", tmp_path) as server:
         sound, bad_result, bad_record = (detach(server, *PLACES) for _ in range(3))
         expected = [result(server, job) for job in (bad_result, bad_record, sound)][-1]
-        bad_checkpoint = detach(server, *hard_matrix(200, 10), "--time-limit", 3)
+        bad_checkpoint = detach(server, *hard_matrix(240, 10), "--time-limit", 3)
         wait_until(lambda: jobs_of(server)[bad_checkpoint]["seconds"] > 1.5)
         server.kill()
         with sqlite3.connect(tmp_path / "jobs.sqlite") as store:
@@ -237,7 +237,7 @@ def test_the_stored_sample_opens_and_its_unfinished_job_ends(tmp_path):
 
 def test_python_submits_lists_cancels_and_deletes(tmp_path):
     points = np.random.default_rng(1).normal(size=(60, 3))
-    costs = np.random.default_rng(1).integers(0, 100, (200, 200))
+    costs = np.random.default_rng(1).integers(0, 100, (240, 240))
     with Server("--state-dir", tmp_path) as server:
         there = crossjoin.Jobs(server.address)
         job = there.submit(crossjoin.kmedoids, points, 3, name="sixty")

@@ -151,7 +151,7 @@ def test_ties_do_not_depend_on_threads(hard_matrix, method):
 
 
 def test_early_stops_give_true_bounds(hard_matrix):
-    args = hard_matrix(60, 7)
+    args = hard_matrix(140, 9)
     optimum = solve(*args)["cost"]
     for flags, status in [(["--gap", 0.3], "gap"), (["--time-limit", 0], "time_limit")]:
         found = solve(*args, *flags)

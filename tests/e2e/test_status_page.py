@@ -50,7 +50,7 @@ def rendered(address, profile):
 
 @pytest.mark.filterwarnings("ignore:the server has no --state-dir")
 def test_a_browser_sees_jobs_charts_and_workers_and_text_stays_text(tmp_path):
-    costs = np.random.default_rng(1).integers(0, 100, (200, 200))
+    costs = np.random.default_rng(1).integers(0, 100, (240, 240))
     with Cluster(2, "--http-listen", "127.0.0.1:0") as cluster:
         job = crossjoin.Jobs(cluster.address).submit(
             crossjoin.kmedoids, costs, 10, metric="precomputed", name=HOSTILE

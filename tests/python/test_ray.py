@@ -31,16 +31,16 @@ def test_on_a_local_cluster_that_loses_a_worker(monkeypatch, tmp_path):
         object_store_memory=200 << 20,
         _node_ip_address="127.0.0.1",
     ):
-        costs = np.random.default_rng(1).integers(0, 100, (72, 72))
-        expected = crossjoin.kmedoids(costs, 7, metric="precomputed")
+        costs = np.random.default_rng(1).integers(0, 100, (140, 140))
+        expected = crossjoin.kmedoids(costs, 9, metric="precomputed")
         victims = [ray.get(ray.remote(lambda: os.getpid()).remote())]
 
         def kill_once(progress):
-            if victims and progress.bound is not None and progress.seconds > 0.5:
+            if victims and progress.bound is not None:
                 os.kill(victims.pop(), signal.SIGKILL)
 
         found = crossjoin.kmedoids(
-            costs, 7, metric="precomputed", server=crossjoin.ray.Ray(), progress=kill_once
+            costs, 9, metric="precomputed", server=crossjoin.ray.Ray(), progress=kill_once
         )
         assert not victims
         assert (found.status, found.medoids.tolist()) == ("optimal", expected.medoids.tolist())
