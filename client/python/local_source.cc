@@ -1,5 +1,5 @@
-// The kernels push tiles, and Python pulls rows. So a stream cuts a stretch of its range into
-// batches of tiles, expands those on demand, and starts the next stretch where that one ended.
+// The kernels push tiles, and Python pulls rows. So a stream cuts a chunk of its range into
+// batches of tiles, expands those on demand, and starts the next chunk where that one ended.
 #include <utility>
 
 #include "absl/time/clock.h"
@@ -44,7 +44,7 @@ class LocalBlocks final : public Blocks {
         block_.shape = batch.shape;
         unread_ = batch.rows;
       } else if (at_.rank < end_ || sample_.has_value()) {
-        batches_ = NextStretch();
+        batches_ = NextChunk();
         next_batch_ = 0;
       } else {
         return nullptr;
@@ -61,7 +61,7 @@ class LocalBlocks final : public Blocks {
     return &block_;
   }
 
-  std::shared_ptr<const Batches> NextStretch() {
+  std::shared_ptr<const Batches> NextChunk() {
     constexpr uint64_t kFewRows = 256;
     const Listing& listing = *space_->listing;
     if (listing.filter != nullptr || sample_.has_value() || at_.rank != 0 || end_ > kFewRows ||
@@ -101,17 +101,17 @@ class LocalBlocks final : public Blocks {
     return std::make_shared<const Batches>(std::move(batches));
   }
 
-  // Stretches grow, so that the first rows come at once and later ones share large tables.
+  // Chunks grow, so that the first rows come at once and later ones share large tables.
   absl::StatusOr<std::shared_ptr<const Batches>> Cut(const StopCheck& stop) {
     constexpr size_t kMostBytes = 4 << 20;
     constexpr absl::Duration kPatience = absl::Milliseconds(100);
     const bool dense = space_->listing->filter == nullptr;
-    const BigInt end = dense ? std::min(end_, BigInt(at_.rank + stretch_rows_)) : end_;
+    const BigInt end = dense ? std::min(end_, BigInt(at_.rank + chunk_rows_)) : end_;
     const absl::Time began = absl::Now();
     Batches batches;
     size_t bytes = 0;
     StreamCutter cutter(
-        {.start = at_, .dense = dense, .limit = stretch_rows_, .expanded_bytes = SIZE_MAX},
+        {.start = at_, .dense = dense, .limit = chunk_rows_, .expanded_bytes = SIZE_MAX},
         [&](TileBatch batch, const Position& /*from*/, const Position& /*to*/) {
           bytes +=
               sizeof batch + batch.lefts.size() + batch.entries.size() * sizeof(TileBatch::Entry);
@@ -125,7 +125,7 @@ class LocalBlocks final : public Blocks {
     if (status.ok()) cutter.Reach(end, 0);
     cutter.Flush();
     at_ = cutter.position();
-    stretch_rows_ = std::min<uint64_t>(16 * stretch_rows_, 1 << 28);
+    chunk_rows_ = std::min<uint64_t>(16 * chunk_rows_, 1 << 28);
     return std::make_shared<const Batches>(std::move(batches));
   }
 
@@ -133,7 +133,7 @@ class LocalBlocks final : public Blocks {
   Position at_;
   const BigInt end_;
   std::optional<v1::Sample> sample_;  // until it is drawn
-  uint64_t stretch_rows_ = 1 << 12;
+  uint64_t chunk_rows_ = 1 << 12;
   std::shared_ptr<const Batches> batches_;
   size_t next_batch_ = 0;
   std::optional<BatchReader> reader_;

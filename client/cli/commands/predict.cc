@@ -81,8 +81,9 @@ class Predict final : public Command {
 
     std::vector<Json> classes;
     for (const std::string& label : file.classes) classes.push_back(Json::parse(label));
-    Json by_row(points.file_rows, nullptr);
-    for (size_t i = 0; i < labels->size(); ++i) by_row[points.rows[i]] = classes.at((*labels)[i]);
+    std::vector<Json> predicted;
+    for (const uint32_t label : *labels) predicted.push_back(classes.at(label));
+    const Json by_row = ByFileRow(points.file_rows, points.rows, predicted);
     if (json_) return WriteFile(output_, Json{{"labels", by_row}}.dump() + "\n");
     std::string text;
     for (const Json& label : by_row) {

@@ -69,6 +69,19 @@ inline constexpr char kDetachedFiles[] =
 
 absl::Status PrintJson(const Json& object);
 
+// An array with an element for each row of a file, and null for one that was dropped. Value i
+// belongs to rows[i]; or, past the end of those, to row i.
+template <typename Rows, typename Values>
+Json ByFileRow(size_t file_rows, const Rows& rows, const Values& values) {
+  Json by_row(file_rows, nullptr);
+  auto row = rows.begin();
+  for (size_t at = 0; const auto& value : values) {
+    by_row[row != rows.end() ? *row++ : at] = value;
+    ++at;
+  }
+  return by_row;
+}
+
 // Fails now, and not after a long solve, if the file could not be written; but a full disk does
 // not keep the answer from being printed. Empty is no file.
 absl::Status CheckWritable(const std::string& path);

@@ -32,12 +32,23 @@ class _Classifier(ClassifierMixin, BaseEstimator):
     With `sample_weight` or `class_weight`, both are weights of errors. Ctrl-C keeps the best so far.
     """
 
-    degree: int
-    time_limit: float | None
-    progress: Watcher
-    server: Runner
-    class_weight: ClassWeight = None
+    class_weight: ClassWeight = None  # a pickle from 0.1.0 has none
     _coding: Coding | None = None  # if some features are text
+
+    def __init__(
+        self,
+        degree: int = 1,
+        *,
+        time_limit: float | None = None,
+        progress: Watcher = False,
+        server: Runner = None,
+        class_weight: ClassWeight = None,
+    ) -> None:
+        self.degree = degree
+        self.time_limit = time_limit
+        self.progress = progress
+        self.server = server
+        self.class_weight = class_weight
 
     def _settings(self) -> Fields:
         raise NotImplementedError
@@ -158,21 +169,6 @@ class _Binary(_Classifier):
 class LinearClassifier(_Binary):
     """The hyperplane, or polynomial boundary, with the fewest training errors."""
 
-    def __init__(
-        self,
-        degree: int = 1,
-        *,
-        time_limit: float | None = None,
-        progress: Watcher = False,
-        server: Runner = None,
-        class_weight: ClassWeight = None,
-    ) -> None:
-        self.degree = degree
-        self.time_limit = time_limit
-        self.progress = progress
-        self.server = server
-        self.class_weight = class_weight
-
     def _settings(self) -> Fields:
         return {"kind": "MODEL_KIND_LINEAR"}
 
@@ -199,11 +195,13 @@ class MaxoutClassifier(_Binary):
         class_weight: ClassWeight = None,
     ) -> None:
         self.pieces = pieces
-        self.degree = degree
-        self.time_limit = time_limit
-        self.progress = progress
-        self.server = server
-        self.class_weight = class_weight
+        super().__init__(
+            degree,
+            time_limit=time_limit,
+            progress=progress,
+            server=server,
+            class_weight=class_weight,
+        )
 
     def _settings(self) -> Fields:
         return {"kind": "MODEL_KIND_MAXOUT", "pieces": self.pieces}
@@ -234,11 +232,13 @@ class TreeClassifier(_Classifier):
         self.max_depth = max_depth
         self.max_splits = max_splits
         self.rules = rules
-        self.degree = degree
-        self.time_limit = time_limit
-        self.progress = progress
-        self.server = server
-        self.class_weight = class_weight
+        super().__init__(
+            degree,
+            time_limit=time_limit,
+            progress=progress,
+            server=server,
+            class_weight=class_weight,
+        )
 
     def _settings(self) -> Fields:
         enum_name("rules", self.rules, ("axis", "hyperplane"))

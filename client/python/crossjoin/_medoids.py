@@ -149,8 +149,12 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
             and columns > rows
             and self.metric in ("euclidean", "manhattan", "cosine", "l1", "l2", "cityblock")
         )
-        undefined = self.metric == "cosine" and (abs(points).sum(axis=1) == 0).any()
-        return {} if wide or undefined or self.metric not in NATIVE_METRICS else None
+        native = self.metric in NATIVE_METRICS and not self._lacks_a_direction(points)
+        return None if native and not wide else {}
+
+    def _lacks_a_direction(self, points: Any) -> bool:
+        """The solver refuses a row of zeros under "cosine", to which scikit-learn gives distances."""
+        return self.metric == "cosine" and bool((abs(points).sum(axis=1) == 0).any())
 
     def _matrix(self, points: Any, centers: Any) -> NDArray[np.float64]:
         """A copy stands for the centres, or scikit-learn would take the metric to be symmetric."""
@@ -272,8 +276,11 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
         centers = self._centers if self.metric in MIXED_METRICS else self.cluster_centers_
         if centers is None:
             return points[:, self.medoid_indices_], points.dtype
-        undefined = self.metric == "cosine" and (abs(points).sum(axis=1) == 0).any()
-        if self._matrix_settings is not None or callable(self.metric) or undefined:
+        if (
+            self._matrix_settings is not None
+            or callable(self.metric)
+            or self._lacks_a_direction(points)
+        ):
             return self._matrix(points, centers), points.dtype
         fields = metric_field(self.metric) | (self._columns or {})
         return _native.distances(
@@ -298,8 +305,6 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin, 
 class CLARA(KMedoids):
     """KMedoids that stops once it is proved within 5% of the optimum. It uses every row, and no sample."""
 
-    method = "auto"
-
     def __init__(
         self,
         n_clusters: int = 8,
@@ -315,14 +320,17 @@ class CLARA(KMedoids):
         progress: Watcher = False,
         server: Runner = None,
     ) -> None:
-        self.n_clusters = n_clusters
-        self.metric = metric
-        self.init = init
-        self.max_iter = max_iter
-        self.random_state = random_state
-        self.time_limit = time_limit
-        self.gap = gap
-        self.progress = progress
-        self.server = server
+        super().__init__(
+            n_clusters,
+            metric,
+            "auto",
+            init,
+            max_iter,
+            random_state,
+            time_limit=time_limit,
+            gap=gap,
+            progress=progress,
+            server=server,
+        )
         self.n_sampling = n_sampling
         self.n_sampling_iter = n_sampling_iter

@@ -128,7 +128,9 @@ class KMedoids final : public Command {
       if (labels_path_ == "-") CJ_RETURN_IF_ERROR(Print(labelled()));
       if (solving_.json()) {
         Json object = report.AsJson();
-        if (fresh.has_value()) object["assigned"] = LabelsByFileRow(*fresh, labels);
+        if (fresh.has_value()) {
+          object["assigned"] = ByFileRow(fresh->file_rows, fresh->rows, labels);
+        }
         return PrintJson(object);
       }
       if (labels_path_ == "-") return absl::OkStatus();

@@ -67,11 +67,7 @@ Json ClusterReport::AsJson() const {
                  {"lower_bound", result.bound()}, {"medoids", medoids}};
   if (std::count(names.begin(), names.end(), "") < std::ssize(names)) object["names"] = names;
   if (clustering().has_silhouette()) object["silhouette"] = clustering().silhouette();
-  Json labels(legend.table_rows(), nullptr);
-  for (int point = 0; point < clustering().labels_size(); ++point) {
-    labels[NumberIn(legend.rows(), point)] = clustering().labels(point);
-  }
-  object["labels"] = std::move(labels);
+  object["labels"] = ByFileRow(legend.table_rows(), legend.rows(), clustering().labels());
   object["seconds"] = result.seconds();
   return object;
 }
@@ -174,14 +170,8 @@ std::string ClusterReport::Svg(const Question& question) const {
   return plot.Svg();
 }
 
-Json LabelsByFileRow(const Points& points, absl::Span<const uint32_t> labels) {
-  Json by_row(points.file_rows, nullptr);
-  for (size_t i = 0; i < labels.size(); ++i) by_row[points.rows.at(i)] = labels[i];
-  return by_row;
-}
-
 std::string LabelledRows(const Points& points, absl::Span<const uint32_t> labels) {
-  const Json by_row = LabelsByFileRow(points, labels);
+  const Json by_row = ByFileRow(points.file_rows, points.rows, labels);
   const Sheet* sheet = points.sheet.has_value() ? &*points.sheet : nullptr;
   const size_t columns = sheet != nullptr ? sheet->columns() : 0;
   std::string csv = sheet != nullptr ? "" : points.row_names.empty() ? "row," : "point,";

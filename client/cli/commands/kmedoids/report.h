@@ -33,9 +33,6 @@ struct ClusterReport {
   std::string Svg(const Question& question) const;
 };
 
-// A label for each row of the file, with null for a dropped one.
-Json LabelsByFileRow(const Points& points, absl::Span<const uint32_t> labels);
-
 // The file's own rows as CSV, with a last column "cluster".
 std::string LabelledRows(const Points& points, absl::Span<const uint32_t> labels);
 
