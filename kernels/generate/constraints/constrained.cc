@@ -108,12 +108,12 @@ class Constrained final : public RowFilter {
     return constraints.Judge(open);
   }
 
-  // In pieces, to say now and then where it is.
+  // In chunks, to say now and then where it is.
   absl::Status CutWhole(RankRange range, TileSink& sink, const StopCheck& stop) const {
-    constexpr uint64_t kPieceRows = 1 << 24;
-    for (; range.size() > kPieceRows; range.begin += kPieceRows) {
-      CJ_RETURN_IF_ERROR(space_.Cut({range.begin, range.begin + kPieceRows}, sink, stop));
-      if (stop() || !sink.Reach(range.begin + kPieceRows, 0)) {
+    constexpr uint64_t kChunkRows = 1 << 24;
+    for (; range.size() > kChunkRows; range.begin += kChunkRows) {
+      CJ_RETURN_IF_ERROR(space_.Cut({range.begin, range.begin + kChunkRows}, sink, stop));
+      if (stop() || !sink.Reach(range.begin + kChunkRows, 0)) {
         return absl::CancelledError("the walk was cancelled");
       }
     }

@@ -26,4 +26,11 @@ struct Factor {
 
 inline uint32_t RowsOf(const Factor* list) { return list == nullptr ? 1 : list->rows; }
 
+// The rows of one factor, without the rest of its list.
+inline BigInt CountOf(const Factor& factor, const Census& census) {
+  if (!factor.is_shuffle()) return census.Count(factor.draw.from, factor.draw.k);
+  const Grades grades = factor.shuffle.grades;
+  return Binomial(uint64_t{grades.left} + grades.right, grades.right);
+}
+
 }  // namespace crossjoin

@@ -35,9 +35,9 @@ class SumCounts {
   void SetOne(int64_t total);
   void Get(int64_t total, BigInt& count) const;
 
-  // this += x^shift from, for the totals within [low, high]. `from` may be this, unless
-  // the shift is 0. Returns false if a
-  // count has grown into its top bit, after which it could overflow unnoticed.
+  // this += x^shift from, for the totals within [low, high]. `from` may be this, unless the shift
+  // is 0. Returns false if a count has grown into its top bit, after which it could overflow
+  // unnoticed.
   bool AddShifted(const SumCounts& from, int64_t shift, int64_t low, int64_t high);
 
   // Drops the counts outside [low, high].
