@@ -22,7 +22,6 @@
 namespace crossjoin::classify {
 namespace {
 
-constexpr double kFirstFitWork = 3e8;
 constexpr double kLaterFitWork = 1e9;
 constexpr uint32_t kLaterFits = 8;
 constexpr double kBoundWork = 2e9;

@@ -127,16 +127,14 @@ class Maxout final : public Classifier {
       result.open = {{Floor(), context.stop() ? "" : kTableState}};
       return result;
     }
+    if (!data_.search.has_value()) return GiveUp(std::move(result));  // on so many terms
     const absl::StatusOr<const Table*> table =
         table_.Get([&] { return Prepare(result.best, context.stop); });
     if (absl::IsCancelled(table.status())) {
       result.open = {{Floor(), shard.subtree.state}};
       return result;
     }
-    if (absl::IsResourceExhausted(table.status())) {
-      result.closed_bound = Floor();
-      return result;
-    }
+    if (absl::IsResourceExhausted(table.status())) return GiveUp(std::move(result));
     CJ_RETURN_IF_ERROR(table.status());
     result.best = std::min(result.best, (*table)->linear);
     if (shard.subtree.state == kTableState) {
@@ -210,6 +208,12 @@ class Maxout final : public Classifier {
   };
 
   double Floor() const { return data_.floor(); }
+  // Leaves the best so far unproved.
+  ShardResult GiveUp(ShardResult result) const {
+    result.closed_bound = Floor();
+    return result;
+  }
+
   bool IsInside(uint32_t point, uint32_t inside) const {
     return set_.labels[tally_.rows[point]] == inside;
   }
@@ -217,7 +221,7 @@ class Maxout final : public Classifier {
   // Each piece in turn is fitted again to the points that the others leave open, starting from the
   // linear model alone.
   void FitGreedily(Incumbent& best, const StopCheck& stop) const {
-    const FitEffort effort{data_.Affordable(3e8)};
+    const FitEffort effort{data_.Affordable(kFirstFitWork)};
     const std::vector<uint32_t> linear =
         FitLocally(*data_.whitened, tally_.weights, effort, stop).negatives;
     best = std::min(best, Encode(0, {linear}));
@@ -238,7 +242,6 @@ class Maxout final : public Classifier {
 
   // The best single piece prunes the rest. If stopped, `best` still gains what was found.
   absl::StatusOr<Table> Prepare(Incumbent& best, const StopCheck& stop) const {
-    if (!data_.search.has_value()) return absl::ResourceExhaustedError("too many terms");
     const LightestTope& search = *data_.search;
     Tope tope{set_.total_weight + 1, {}};
     search.Search(search.pencils().all(), tope, stop);

@@ -11,11 +11,7 @@ namespace {
 bool Holds(const Node& node, const std::vector<Term>& terms, absl::Span<const double> point) {
   if (node.weights.empty()) return point[node.feature] > node.threshold;
   double sum = 0;
-  for (size_t t = 0; t < terms.size(); ++t) {
-    double product = 1;
-    for (const uint32_t feature : terms[t]) product *= point[feature];
-    sum += node.weights[t] * product;
-  }
+  for (size_t t = 0; t < terms.size(); ++t) sum += node.weights[t] * ValueOf(terms[t], point);
   return sum + node.bias > 0;
 }
 

@@ -20,6 +20,12 @@ using Term = std::vector<uint32_t>;
 // Fails if there are more than `most`.
 absl::StatusOr<std::vector<Term>> TermsUpTo(size_t features, uint32_t degree, size_t most);
 
+inline double ValueOf(const Term& term, absl::Span<const double> point) {
+  double product = 1;
+  for (const uint32_t feature : term) product *= point[feature];
+  return product;
+}
+
 struct Node {
   // A test is "weights . terms + bias > 0"; or without weights, "feature > threshold".
   std::vector<double> weights{};

@@ -111,10 +111,7 @@ std::optional<geometry::Vector> SeparatorOf(const TrainingSet& set,
     const double margin = (points.vectors().transpose() * direction.normalized()).minCoeff();
     if (margin > points.margin() / 4 || !set.is_narrow()) return points.Exact(direction);
   }
-  std::vector<geometry::Vector> oriented;
-  oriented.reserve(demands.size());
-  for (const Demand demand : demands) oriented.push_back(set.Oriented(demand));
-  return geometry::Separator(oriented);
+  return geometry::Separator(set.Oriented(demands));
 }
 
 }  // namespace
@@ -160,12 +157,15 @@ absl::StatusOr<TrainingSet> TrainingSet::Create(const Input& input, MemoryLease&
   return set;
 }
 
-geometry::Vector TrainingSet::Oriented(Demand demand) const {
-  geometry::Vector vector = points[demand.row];
-  for (BigInt& entry : vector) {
-    if (!demand.above) entry = -entry;
+std::vector<geometry::Vector> TrainingSet::Oriented(const std::vector<Demand>& demands) const {
+  std::vector<geometry::Vector> vectors;
+  vectors.reserve(demands.size());
+  for (const auto [row, above] : demands) {
+    for (BigInt& entry : vectors.emplace_back(points[row])) {
+      if (!above) entry = -entry;
+    }
   }
-  return vector;
+  return vectors;
 }
 
 std::optional<TrainingSet> TrainingSet::WithoutNoise() const {
@@ -174,7 +174,7 @@ std::optional<TrainingSet> TrainingSet::WithoutNoise() const {
   const std::vector<Term> products = TermsUpTo(approximate.columns, degree, kMaxTerms).value();
   for (Eigen::Index row = 0; row < terms.cols(); ++row) {
     for (Eigen::Index t = 0; t < std::ssize(products); ++t) {
-      for (const uint32_t feature : products[t]) terms(t + 1, row) *= approximate.at(row, feature);
+      terms(t + 1, row) = ValueOf(products[t], approximate.row(row));
     }
   }
   for (auto term : terms.rowwise()) term /= std::max(term.cwiseAbs().maxCoeff(), 1e-300);
@@ -257,12 +257,6 @@ std::vector<Demand> Tally::Demands(const TrainingSet& set) const {
   std::vector<Demand> demands(rows.size());
   for (size_t point = 0; point < rows.size(); ++point) demands[point] = DemandOf(set, point);
   return demands;
-}
-
-geometry::Configuration Tally::Oriented(const TrainingSet& set) const {
-  std::vector<geometry::Vector> vectors;
-  for (const Demand demand : Demands(set)) vectors.push_back(set.Oriented(demand));
-  return geometry::Configuration(vectors);
 }
 
 }  // namespace crossjoin::classify

@@ -26,8 +26,8 @@ struct TrainingSet {
 
   size_t rows() const { return labels.size(); }
 
-  // The row's point, negated unless it is to be above.
-  geometry::Vector Oriented(Demand demand) const;
+  // Each row's point, negated unless it is to be above.
+  std::vector<geometry::Vector> Oriented(const std::vector<Demand>& demands) const;
 
   // The test that meets the demands by the widest margin.
   Node Separate(const std::vector<Demand>& demands) const;
@@ -72,7 +72,6 @@ struct Tally {
     return {rows[point], set.labels[rows[point]] == 1};
   }
   std::vector<Demand> Demands(const TrainingSet& set) const;
-  geometry::Configuration Oriented(const TrainingSet& set) const;
 
   std::vector<uint32_t> rows;     // one with the point's majority label, in a scattered order
   std::vector<uint64_t> weights;  // the size of that majority

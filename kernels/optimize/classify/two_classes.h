@@ -9,13 +9,16 @@
 
 namespace crossjoin::classify {
 
+// The most work on the first local fit, in the unit of a shard's budget.
+inline constexpr double kFirstFitWork = 3e8;
+
 struct TwoClasses {
   explicit TwoClasses(TrainingSet rows) : set(std::move(rows)), tally(set) {
     if (tally.rows.empty()) return;
     whitened.emplace(set, tally.Demands(set));
     // Elimination on many terms is slow, and the search takes only a few.
     if (!set.is_narrow()) return;
-    oriented.emplace(tally.Oriented(set));
+    oriented.emplace(set.Oriented(tally.Demands(set)));
     search.emplace(*oriented, tally.weights);
   }
   TwoClasses(const TwoClasses&) = delete;

@@ -58,9 +58,10 @@ uint64_t PackInseparable(const TrainingSet& set, const Tally& tally, const White
                          const Tope& good, uint64_t most_work, const StopCheck& stop) {
   uint64_t work = 0;
   const auto is_verified = [&](const std::vector<uint32_t>& subset) {
-    std::vector<geometry::Vector> vectors;
-    vectors.reserve(subset.size());
-    for (const uint32_t point : subset) vectors.push_back(set.Oriented(tally.DemandOf(set, point)));
+    std::vector<Demand> demands;
+    demands.reserve(subset.size());
+    for (const uint32_t point : subset) demands.push_back(tally.DemandOf(set, point));
+    const std::vector<geometry::Vector> vectors = set.Oriented(demands);
     const size_t rank = vectors[0].size();
     work += 200 * rank * subset.size() + rank * rank * rank;
     if (subset.size() == rank + 1 && SurroundOriginInDoubles(vectors)) return true;
