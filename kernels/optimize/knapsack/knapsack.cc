@@ -4,7 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/optimize/knapsack/strategies.h"
+#include "absl/cleanup/cleanup.h"
+#include "kernels/optimize/knapsack/turns.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::knapsack {
@@ -91,38 +92,13 @@ class Solver final : public Knapsack {
         std::min<uint64_t>((budget << 3 * node.attempts) / 8, uint64_t{1} << 31);
     const uint64_t borrowed =
         node.decided == 0 && node.attempts > 1 ? memory_.Borrow(kBorrowedBytes) : 0;
-    std::optional<ByLoss<Int>> core(std::in_place, *prepared_, node.frontier, node.decided);
-    std::optional<FromBothEnds<Int>> ends;
-    Real bound = core->Bound();
-    const auto drop_core = [&] {
-      bound = std::min(bound, core->Bound());
-      core.reset();
-    };
-    // An easy subtree is over before the second strategy would be ready.
-    while (!core->done() && core->work() < std::min<uint64_t>(most_work, 8 * prepared_->flips()) &&
-           core->bytes() < kShardBytes / 2 && !stop()) {
-      core->Step(record, stop);
+    const absl::Cleanup give_back = [&] { memory_.Release(borrowed); };
+    Turns<Int> turns(*prepared_, node.frontier, node.decided, record, stop);
+    if (turns.TryCoreAlone(most_work, kShardBytes / 2) ||
+        turns.Alternate(most_work, kShardBytes * 3 / 4 + borrowed)) {
+      return std::nullopt;
     }
-    bool proved = core->done();
-    if (!proved) ends.emplace(*prepared_, node.frontier, node.decided, record);
-    for (uint64_t work = 0; !proved && (core || ends) && work < most_work && !stop();) {
-      if ((core ? core->bytes() : 0) + (ends ? ends->bytes() : 0) >
-          kShardBytes * 3 / 4 + borrowed) {
-        core && (!ends || 2 * core->bytes() > ends->bytes()) ? drop_core() : ends.reset();
-        continue;
-      }
-      const auto step = [&](auto& strategy) {
-        work -= strategy.work();
-        strategy.Step(record, stop);
-        work += strategy.work();
-        proved = strategy.done();
-      };
-      core && (!ends || core->work() <= ends->work()) ? step(*core) : step(*ends);
-    }
-    if (core.has_value()) drop_core();
-    ends.reset();
-    memory_.Release(borrowed);
-    return proved ? std::nullopt : std::optional(bound);
+    return turns.Bound();
   }
 
   std::vector<Subtree> Split(Node node, const Shard& shard, Record<Int>& record,

@@ -1,6 +1,5 @@
 // Two orders in which to decide the flips of a subtree. Either one proves it, and each is hopeless
-// on some instances that the other finds easy, so they take turns and share their best subset.
-// Not thread-safe.
+// on some instances that the other finds easy, so they take turns; see turns.h. Not thread-safe.
 #pragma once
 
 #include <algorithm>
@@ -16,8 +15,7 @@ namespace crossjoin::knapsack {
 template <typename Int>
 struct Prepared {
   Prepared(const Instance& instance, Plan chosen)
-      : plan(std::move(chosen)), nothing(instance, plan) {
-    from.resize(plan.flips().size() + 1, nothing);
+      : plan(std::move(chosen)), from(plan.flips().size() + 1, Outlook<Int>(instance, plan)) {
     for (size_t flip = plan.flips().size(); flip-- > 0;) {
       from[flip] = from[flip + 1];
       from[flip].Include(plan.flips()[flip]);
@@ -44,7 +42,6 @@ struct Prepared {
   size_t flips() const { return plan.flips().size(); }
 
   Plan plan;
-  Outlook<Int> nothing;
   std::vector<Outlook<Int>> from;  // of the flips from each one on
   std::vector<uint32_t> trades = plan.Trades();
   std::vector<uint32_t> sorted;  // the flips, as a frontier would have them
@@ -141,8 +138,8 @@ class FromBothEnds {
     std::stable_sort(order_.begin(), order_.end(),
                      [&](uint32_t a, uint32_t b) { return size(a) < size(b); });
     end_ = order_.size();
-    lighter_.resize(end_ + 1, prepared.nothing);
-    heavier_.resize(end_ + 1, prepared.nothing);
+    lighter_.resize(end_ + 1, prepared.from.back());
+    heavier_.resize(end_ + 1, prepared.from.back());
     for (uint32_t flip = 0; flip < decided; ++flip) heavier_[end_].Include(flips[flip]);
     for (size_t at = 0; at < end_; ++at) {
       (lighter_[at + 1] = lighter_[at]).Include(flips[order_[at]]);
