@@ -4,6 +4,7 @@ include(GoogleTest)
 # One test program from every C++ file under a folder.
 function(crossjoin_test folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  list(FILTER sources EXCLUDE REGEX /stand_ins/)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE GTest::gmock GTest::gtest_main ${ARGN})
   target_compile_definitions(${folder}_test PRIVATE CROSSJOIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
@@ -20,9 +21,10 @@ crossjoin_test(concurrency crossjoin::server)
 
 # The same under ThreadSanitizer. It cannot see into the system's TBB and Abseil, so their
 # synchronisation has stand-ins here that are made of the standard library's.
-file(GLOB raced CONFIGURE_DEPENDS concurrency/*.cc)
+file(GLOB_RECURSE raced CONFIGURE_DEPENDS concurrency/*.cc)
 add_executable(concurrency_tsan EXCLUDE_FROM_ALL ${raced}
-  ../server/scheduling/thread_pool.cc ../server/telemetry/metrics.cc ../kernels/optimize/search.cc)
+  ../server/scheduling/thread_pool.cc ../server/scheduling/plain_threads.cc
+  ../server/telemetry/metrics.cc ../kernels/optimize/search.cc)
 target_include_directories(concurrency_tsan BEFORE PRIVATE concurrency/stand_ins ${PROJECT_SOURCE_DIR})
 target_compile_options(concurrency_tsan PRIVATE -fsanitize=thread -O1 -g1)
 set_target_properties(concurrency_tsan PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

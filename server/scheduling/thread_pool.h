@@ -3,33 +3,29 @@
 
 #include <functional>
 #include <memory>
+#include <utility>
 
 #include "absl/functional/function_ref.h"
+#include "server/scheduling/threads.h"
 
 namespace crossjoin {
-
-inline constexpr int kMaxThreads = 1024;
 
 // Thread-safe.
 class ThreadPool {
  public:
   // `plain` threads do without TBB; see kernels/threading.h.
-  explicit ThreadPool(int threads, bool plain = false);
-  ~ThreadPool();
+  explicit ThreadPool(int threads, bool plain = false)
+      : count_(threads), threads_(plain ? MakePlainThreads(threads) : MakeArena(threads)) {}
 
   int threads() const { return count_; }
 
   // Runs `work` on the calling thread; its parallel loops get the help of idle pool threads.
-  void RunHere(absl::FunctionRef<void()> work);
+  void RunHere(absl::FunctionRef<void()> work) { threads_->RunHere(work); }
 
   // First come, first served.
-  void Enqueue(std::function<void()> work);
+  void Enqueue(std::function<void()> work) { threads_->Enqueue(std::move(work)); }
 
  private:
-  class Threads;
-  class Arena;
-  class PlainThreads;
-
   const int count_;
   std::unique_ptr<Threads> threads_;
 };

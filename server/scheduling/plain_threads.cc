@@ -1,27 +1,25 @@
-// As much of TBB as the thread pool uses, in a form that ThreadSanitizer can follow.
-#pragma once
-
 #include <condition_variable>
 #include <deque>
-#include <functional>
 #include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
 
-namespace tbb {
+#include "server/scheduling/threads.h"
 
-class task_arena {
+namespace crossjoin {
+namespace {
+
+class PlainThreads final : public Threads {
  public:
-  task_arena(int slots, int reserved) {
-    for (int each = reserved; each < slots; ++each) {
+  explicit PlainThreads(int threads) {
+    while (threads-- > 0) {
       threads_.emplace_back([this](const std::stop_token& stop) { Serve(stop); });
     }
   }
 
-  void execute(const std::function<void()>& work) { work(); }
-
-  void enqueue(std::function<void()> work) {
+  void RunHere(absl::FunctionRef<void()> work) override { work(); }
+  void Enqueue(std::function<void()> work) override {
     const std::scoped_lock lock(mutex_);
     queue_.push_back(std::move(work));
     queued_.notify_one();
@@ -31,10 +29,10 @@ class task_arena {
   void Serve(const std::stop_token& stop) {
     std::unique_lock lock(mutex_);
     while (queued_.wait(lock, stop, [this] { return !queue_.empty(); })) {
-      const std::function<void()> work = std::move(queue_.front());
+      std::function<void()> work = std::move(queue_.front());
       queue_.pop_front();
       lock.unlock();
-      work();
+      std::exchange(work, nullptr)();
       lock.lock();
     }
   }
@@ -45,8 +43,10 @@ class task_arena {
   std::vector<std::jthread> threads_;
 };
 
-namespace this_task_arena {
-inline void isolate(const std::function<void()>& work) { work(); }
-}  // namespace this_task_arena
+}  // namespace
 
-}  // namespace tbb
+std::unique_ptr<Threads> MakePlainThreads(int threads) {
+  return std::make_unique<PlainThreads>(threads);
+}
+
+}  // namespace crossjoin
