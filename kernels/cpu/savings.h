@@ -39,7 +39,7 @@ class Blocked {
 // The sum over points of max(0, prices[i] - costs[i]).
 double Saving(const Blocked& costs, const Blocked& prices);
 
-// The same in pieces, for costs that are never held whole: add each run of blocks to the partial
+// The same in chunks, for costs that are never held whole: add each run of blocks to the partial
 // sums, in order, and then fold them. All three arrays are aligned.
 void AddSavings(const double* costs, const double* prices, size_t blocks, double* partial_sums);
 

@@ -45,9 +45,9 @@ struct MinimaKernel {
   }
 };
 
-// The (min, +) product of prefixes and candidates. A block
-// makes a square of sums from slabs in shared memory, and a thread a smaller square in registers.
-// Only the sets within the threshold leave the device, with the least of them.
+// The (min, +) product of prefixes and candidates. A block makes a square of sums from slabs in
+// shared memory, and a thread a smaller square in registers. Only the sets within the threshold
+// leave the device, with the least of them.
 struct MinPlusKernel {
   static constexpr uint32_t kSide = 16;              // threads
   static constexpr uint32_t kOwn = 4;                // sums

@@ -1,6 +1,6 @@
 // A worker that computes nothing: each shard takes a fixed time, and splits in two. Many of them
-// fit on one machine, and show what a coordinator can feed. It prints its address. Usage:
-// sleeping_worker_bench THREADS MILLISECONDS
+// fit on one machine, and show what a coordinator can feed. It prints its address.
+// Usage: sleeping_worker_bench THREADS MILLISECONDS
 #include <algorithm>
 #include <deque>
 #include <iostream>

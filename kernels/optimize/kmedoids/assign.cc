@@ -27,10 +27,10 @@ Clustering ClusterAround(const Input& input, std::vector<uint32_t> medoids) {
   std::vector<double> costs(selection.points.size());
   for (size_t at = 0; at < selection.points.size(); ++at) {
     const uint32_t point = selection.points[at];
-    costs[point] = nearest.first[at] * (input.weights.empty() ? 1 : input.weights[point]);
+    costs[point] = nearest.first[at] * WeightOf(input, point);
     if (nearest.owners[at] != kNobody) labels[point] = nearest.owners[at];
-    const uint32_t own = std::lower_bound(medoids.begin(), medoids.end(), point) - medoids.begin();
-    if (own < medoids.size() && medoids[own] == point && CandidatesArePoints(input) &&
+    const uint32_t own = PositionIn(medoids, point);
+    if (own != kNobody && CandidatesArePoints(input) &&
         distances->At(at, own) == nearest.first[at]) {
       labels[point] = own;
     }
@@ -66,8 +66,8 @@ Clustering PreferEarlierRows(const Input& input, Clustering clustering) {
     std::vector<double> sums(members.size());
     for (size_t at = 0; at < members.size() * members.size(); ++at) {
       const size_t i = at % members.size();
-      sums[at / members.size()] += distances->At(first + i, first + at / members.size()) *
-                                   (input.weights.empty() ? 1 : input.weights[members[i]]);
+      sums[at / members.size()] +=
+          distances->At(first + i, first + at / members.size()) * WeightOf(input, members[i]);
     }
     for (size_t j = 0; j < members.size() && members[j] < medoids[label]; ++j) {
       if (sums[j] == sums[PositionIn(members, medoids[label])] &&

@@ -131,7 +131,7 @@ struct SpreadSettings {
   size_t part_points_per_medoid = 400;
   double climb_work = 8000;    // of a fork of the ascent, for each point
   size_t least_pool = 800;     // candidates
-  size_t part_shortlists = 2;  // a cluster of many points has many nearly equal candidates
+  size_t part_shortlists = 3;  // a cluster of many points has many nearly equal candidates
   uint32_t part_rounds = 2;    // of ascent in one part
   uint32_t scoutings = 2;      // before the first full pricing
   size_t scout_points_per_medoid = 600;  // if that is at most a quarter of them

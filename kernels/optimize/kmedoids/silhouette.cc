@@ -24,10 +24,6 @@ bool HasClosedForm(const Input& input) {
          input.metric == Metric::kCorrelation;
 }
 
-double WeightOf(const Input& input, size_t point) {
-  return input.weights.empty() ? 1 : input.weights[point];
-}
-
 double MassOf(const Input& input) {
   return input.weights.empty() ? static_cast<double>(input.data.rows)
                                : std::accumulate(input.weights.begin(), input.weights.end(), 0.0);

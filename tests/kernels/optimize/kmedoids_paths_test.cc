@@ -146,6 +146,15 @@ TEST_F(KMedoidsPaths, ForkedPricingsAndAscentsFindTheOptimum) {
   }
 }
 
+TEST_F(KMedoidsPaths, BranchingOnRegionsOrOnCandidatesFindsTheOptimum) {
+  for (int trial = 0; trial < 12 && !HasFailure(); ++trial) {
+    SCOPED_TRACE(trial);
+    Settings settings = Shrunken(trial % 4 < 2);
+    settings.search.least_overlap = trial % 2 == 0 ? 0 : kInfinity;
+    ExpectOptimum(BranchingInput(32, 5, trial / 2), settings);
+  }
+}
+
 TEST_F(KMedoidsPaths, IslandsFindTheOptimum) {
   std::mt19937 random(2);
   for (int trial = 0; trial < 400 && !HasFailure(); ++trial) {

@@ -14,10 +14,10 @@ namespace {
 constexpr size_t kTileWidth = 64;
 
 // Cuts a range as a BoxTree does.
-void CutBlocks(BlockRange blocks, size_t points, size_t most, std::vector<BlockRange>& pieces) {
-  if (blocks.size() <= most) return pieces.push_back(blocks);
-  CutBlocks({blocks.first, blocks.middle(points)}, points, most, pieces);
-  CutBlocks({blocks.middle(points), blocks.end}, points, most, pieces);
+void CutBlocks(BlockRange blocks, size_t points, size_t most, std::vector<BlockRange>& ranges) {
+  if (blocks.size() <= most) return ranges.push_back(blocks);
+  CutBlocks({blocks.first, blocks.middle(points)}, points, most, ranges);
+  CutBlocks({blocks.middle(points), blocks.end}, points, most, ranges);
 }
 
 }  // namespace
@@ -92,13 +92,13 @@ absl::Span<const uint32_t> DenseCosts::Fetch(size_t block, absl::Span<const uint
   return {kept, width};
 }
 
-// Each piece starts from all the candidates, so there are few of them.
-std::vector<BlockRange> DenseCosts::Pieces(double work) const {
-  constexpr double kPieceWork = 1e6;
-  const size_t wanted = std::clamp<double>(work / kPieceWork, 1, Tiles::kShelves / 4.0);
-  std::vector<BlockRange> pieces;
-  CutBlocks({0, static_cast<uint32_t>(blocks())}, points(), blocks() / wanted + 2, pieces);
-  return pieces;
+// Each range starts from all the candidates, so there are few of them.
+std::vector<BlockRange> DenseCosts::SharedRanges(double work) const {
+  constexpr double kRangeWork = 1e6;
+  const size_t wanted = std::clamp<double>(work / kRangeWork, 1, Tiles::kShelves / 4.0);
+  std::vector<BlockRange> ranges;
+  CutBlocks({0, static_cast<uint32_t>(blocks())}, points(), blocks() / wanted + 2, ranges);
+  return ranges;
 }
 
 absl::StatusOr<Tiles> DenseCosts::TilesOf(absl::Span<const uint32_t> candidates,
@@ -108,10 +108,10 @@ absl::StatusOr<Tiles> DenseCosts::TilesOf(absl::Span<const uint32_t> candidates,
   const BoxTree* const boxes = held.empty() ? tree() : nullptr;
   const BoxTree::Radii radii = boxes != nullptr ? boxes->RadiiOf(limits) : BoxTree::Radii();
   const double work = 3 * PricingWork(candidates.size(), candidates.size() / 4 + 1);
-  const std::vector<BlockRange> pieces = Pieces(work);
+  const std::vector<BlockRange> ranges = SharedRanges(work);
   Tiles tiles(limits, widest);
-  ForEachRun(pieces.size(), 1, work, [&](size_t piece, size_t /*count*/) {
-    Tiles::Writer writer(tiles, piece);
+  ForEachRun(ranges.size(), 1, work, [&](size_t index, size_t /*count*/) {
+    Tiles::Writer writer(tiles, index);
     SparingStop stopped(stop);
     std::array<uint32_t, kTileWidth> kept;
     const auto add = [&](BlockRange range, absl::Span<const uint32_t> near) {
@@ -125,7 +125,7 @@ absl::StatusOr<Tiles> DenseCosts::TilesOf(absl::Span<const uint32_t> candidates,
       }
       return !stopped.After(range.size() * near.size());
     };
-    if (!stop()) ForEachNear(boxes, candidates, radii, pieces[piece], add);
+    if (!stop()) ForEachNear(boxes, candidates, radii, ranges[index], add);
   });
   if (stop()) return Stopped();
   return tiles;
@@ -137,10 +137,10 @@ absl::StatusOr<Assignment> DenseCosts::Assign(absl::Span<const uint32_t> medoids
   constexpr size_t kWorthATree = 12;  // medoids
   const BoxTree* const boxes = held.empty() && medoids.size() >= kWorthATree ? tree() : nullptr;
   const double work = 3 * PricingWork(medoids.size(), medoids.size() + 1);
-  const std::vector<BlockRange> pieces = Pieces(work);
+  const std::vector<BlockRange> ranges = SharedRanges(work);
   Assignment assignment{std::vector(points(), kInfinity), std::vector(points(), kInfinity),
                         std::vector(points(), kNobody)};
-  ForEachRun(pieces.size(), 1, work, [&](size_t piece, size_t /*count*/) {
+  ForEachRun(ranges.size(), 1, work, [&](size_t index, size_t /*count*/) {
     SparingStop stopped(stop);
     std::array<uint32_t, kTileWidth> kept;
     alignas(64) double tile[kTileWidth * kPointBlock];
@@ -162,7 +162,7 @@ absl::StatusOr<Assignment> DenseCosts::Assign(absl::Span<const uint32_t> medoids
       }
       return !stopped.After(range.size() * near.size());
     };
-    if (!stop()) ForEachNear(boxes, medoids, {}, pieces[piece], assign);
+    if (!stop()) ForEachNear(boxes, medoids, {}, ranges[index], assign);
   });
   if (stop()) return Stopped();
   return assignment;

@@ -52,7 +52,7 @@ class DenseCosts : public Costs {
                                    const double* limits, uint32_t* kept, double* out) const;
 
   // Ranges of blocks for threads to share, in order.
-  std::vector<BlockRange> Pieces(double work) const;
+  std::vector<BlockRange> SharedRanges(double work) const;
 
   void SumSavings(absl::Span<const uint32_t> candidates, const Blocked& prices,
                   const BoxTree::Radii& radii, const StopCheck& stop, double* savings) const;

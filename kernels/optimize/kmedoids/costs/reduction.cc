@@ -97,7 +97,7 @@ Reduction::Reduction(const Input& input) : cost_step(CostStep(input)), ceiling(C
   const std::vector<uint32_t> same_point = FirstEqual(points);
   std::vector<double> weights(points.count);
   for (size_t i = 0; i < points.count; ++i) {
-    weights[same_point[i]] += input.weights.empty() ? 1 : input.weights[i];
+    weights[same_point[i]] += WeightOf(input, i);
   }
   for (uint32_t i = 0; i < points.count; ++i) {
     if (weights[i] > 0 || (ceiling < kInfinity && same_point[i] == i)) {

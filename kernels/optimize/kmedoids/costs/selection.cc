@@ -44,7 +44,7 @@ double CeilingOf(const Input& input) {
   if (reachable == PointsOf(input) * CandidatesOf(input)) return kInfinity;
   double most = 0;
   for (size_t i = 0; i < dearest.size(); ++i) {
-    most += dearest[i] * (input.weights.empty() ? 1 : input.weights[i]);
+    most += dearest[i] * WeightOf(input, i);
   }
   return most > 0 ? 2 * most : 1;
 }

@@ -28,6 +28,10 @@ struct Selection {
 
 inline bool IsSparse(const Input& input) { return input.sparse.points > 0; }
 
+inline double WeightOf(const Input& input, size_t point) {
+  return input.weights.empty() ? 1 : input.weights[point];
+}
+
 inline const Matrix& CandidateTable(const Input& input) {
   return input.candidates.rows > 0 ? input.candidates : input.data;
 }

@@ -39,9 +39,9 @@ class Exhaustive final : public KMedoids {
  public:
   Exhaustive(Input input, std::optional<Space> prefixes, const Resources& resources)
       : input_(std::move(input)),
-        costs_(MakeCosts(input_, Selection::All(input_), CeilingOf(input_),
+        costs_(MakeCosts(input_, Selection::All(input_), ceiling_,
                          BorrowCache(input_, kScanCacheBytes, resources))),
-        instance_{*costs_, settings_, {input_.k, input_.k}, input_.required, {}, CeilingOf(input_)},
+        instance_{*costs_, settings_, {input_.k, input_.k}, input_.required, {}, ceiling_},
         first_(ReferenceSet(instance_, resources.stop)) {
     if (!prefixes.has_value()) return;
     std::vector<uint32_t> free;
@@ -96,6 +96,7 @@ class Exhaustive final : public KMedoids {
   }
 
   const Input input_;
+  const double ceiling_ = CeilingOf(input_);
   const Settings settings_;
   const std::unique_ptr<const Costs> costs_;
   const Instance instance_;

@@ -14,7 +14,7 @@ std::vector<uint32_t> Crossover(absl::Span<const uint32_t> a, absl::Span<const u
   const absl::StatusOr<Assignment> under_a = instance.costs.Assign(a, ledger.context.stop);
   const absl::StatusOr<Assignment> under_b = instance.costs.Assign(b, ledger.context.stop);
   if (!under_a.ok() || !under_b.ok()) return {a.begin(), a.end()};
-  ledger.work += 2 * (instance.costs.PricingWork(a.size(), a.size() + 1));
+  ledger.work += 2 * instance.costs.PricingWork(a.size(), a.size() + 1);
   std::vector<uint32_t> differing;
   std::set_symmetric_difference(a.begin(), a.end(), b.begin(), b.end(),
                                 std::back_inserter(differing));

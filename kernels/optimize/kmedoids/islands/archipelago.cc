@@ -28,10 +28,10 @@ absl::StatusOr<std::optional<Subtree>> Archipelago::Begin(const Node& node, Ledg
 
 // An island that has not changed keeps what is known of it.
 absl::Status Archipelago::Decompose(Ledger& ledger) {
-  std::vector<Island> old = std::move(pieces_.islands);
-  CJ_ASSIGN_OR_RETURN(pieces_, Decomposition::Of(root_, doubts_, ledger));
+  std::vector<Island> old = std::move(decomposition_.islands);
+  CJ_ASSIGN_OR_RETURN(decomposition_, Decomposition::Of(root_, doubts_, ledger));
   auto twin = old.begin();
-  for (Island& island : pieces_.islands) {
+  for (Island& island : decomposition_.islands) {
     while (twin != old.end() && twin->ids[0] < island.ids[0]) ++twin;
     if (twin != old.end() && twin->SameAs(island)) {
       island.brackets = std::move(twin->brackets);
@@ -47,10 +47,11 @@ absl::Status Archipelago::Decompose(Ledger& ledger) {
 bool Archipelago::IslandsAreSmall() const {
   const IslandSettings& settings = instance_.settings.islands;
   const double share = settings.largest_share / (count_rounds_ > settings.count_rounds ? 3 : 1);
-  return std::all_of(pieces_.islands.begin(), pieces_.islands.end(), [&](const Island& island) {
-    return static_cast<double>(island.rows.size()) <=
-           share * static_cast<double>(root_.prices.size());
-  });
+  return std::all_of(decomposition_.islands.begin(), decomposition_.islands.end(),
+                     [&](const Island& island) {
+                       return static_cast<double>(island.rows.size()) <=
+                              share * static_cast<double>(root_.prices.size());
+                     });
 }
 
 Subtree Archipelago::Fork() const {
@@ -60,10 +61,10 @@ Subtree Archipelago::Fork() const {
       .Put(doubts_.linked)
       .Put(rounds_)
       .Put(count_rounds_)
-      .Put(pieces_.constant)
-      .Put(pieces_.singles);
-  writer.Put<uint64_t>(pieces_.islands.size());
-  for (const Island& island : pieces_.islands) island.Write(writer);
+      .Put(decomposition_.constant)
+      .Put(decomposition_.singles);
+  writer.Put<uint64_t>(decomposition_.islands.size());
+  for (const Island& island : decomposition_.islands) island.Write(writer);
   return {root_.bound, writer.Finish(), std::vector<std::string>(parts())};
 }
 
@@ -71,17 +72,17 @@ absl::StatusOr<Archipelago> Archipelago::Read(StateReader& reader, const Instanc
   CJ_ASSIGN_OR_RETURN(Node root,
                       Node::Read(reader, instance.costs.points(), instance.costs.candidates()));
   Archipelago read(std::move(root), instance);
-  Decomposition& pieces = read.pieces_;
+  Decomposition& decomposition = read.decomposition_;
   uint64_t islands = 0;
   reader.Get(read.doubts_.caps)
       .Get(read.doubts_.linked)
       .Get(read.rounds_)
       .Get(read.count_rounds_)
-      .Get(pieces.constant);
-  reader.Get(pieces.singles).Get(islands);
-  while (pieces.islands.size() < islands) {
-    CJ_ASSIGN_OR_RETURN(pieces.islands.emplace_back(), Island::Read(reader));
-    const std::vector<uint32_t>& ids = pieces.islands.back().ids;
+      .Get(decomposition.constant);
+  reader.Get(decomposition.singles).Get(islands);
+  while (decomposition.islands.size() < islands) {
+    CJ_ASSIGN_OR_RETURN(decomposition.islands.emplace_back(), Island::Read(reader));
+    const std::vector<uint32_t>& ids = decomposition.islands.back().ids;
     if (ids.empty() || !AscendsBelow(ids, instance.costs.candidates())) return ForeignShard();
   }
   const size_t size = read.root_.candidates.size();
@@ -90,8 +91,8 @@ absl::StatusOr<Archipelago> Archipelago::Read(StateReader& reader, const Instanc
   };
   if (!reader.complete() || read.root_.prices.empty() || !read.root_.Propagate(instance.count) ||
       read.doubts_.caps.size() != read.root_.prices.size() || !AreSane(read.doubts_.caps) ||
-      read.doubts_.linked.size() != size || !AreSane({pieces.constant}) ||
-      !std::all_of(pieces.singles.begin(), pieces.singles.end(), is_sane)) {
+      read.doubts_.linked.size() != size || !AreSane({decomposition.constant}) ||
+      !std::all_of(decomposition.singles.begin(), decomposition.singles.end(), is_sane)) {
     return ForeignShard();
   }
   return read;
@@ -102,8 +103,8 @@ absl::StatusOr<Archipelago> Archipelago::Read(StateReader& reader, const Instanc
 std::vector<std::vector<Archipelago::Share>> Archipelago::Plan() const {
   constexpr size_t kRoundsToWiden = 8;
   std::vector<std::pair<size_t, Share>> brackets;  // with their sizes
-  for (uint32_t i = 0; i < pieces_.islands.size(); ++i) {
-    const Island& island = pieces_.islands[i];
+  for (uint32_t i = 0; i < decomposition_.islands.size(); ++i) {
+    const Island& island = decomposition_.islands[i];
     for (uint32_t b = 0; b < island.brackets.size(); ++b) {
       if (!island.brackets[b].open.empty()) {
         brackets.push_back({island.rows.entries(), {i, b, 0, 1}});
@@ -115,7 +116,7 @@ std::vector<std::vector<Archipelago::Share>> Archipelago::Plan() const {
   std::vector<std::vector<Share>> plan(parts() - 1);
   std::vector<size_t> loads(plan.size());
   for (auto [size, share] : brackets) {
-    const size_t nodes = pieces_.islands[share.island].brackets[share.bracket].open.size();
+    const size_t nodes = decomposition_.islands[share.island].brackets[share.bracket].open.size();
     share.step = std::clamp<size_t>(
         std::min<size_t>(plan.size() / brackets.size(), 1 + rounds_ / kRoundsToWiden), 1, nodes);
     for (; share.first_node < share.step; ++share.first_node) {
@@ -135,7 +136,7 @@ absl::StatusOr<std::string> Archipelago::RunPart(uint32_t index, Ledger& ledger)
   if (index == 0) {
     // While the islands are quickly solved, they find the solutions.
     const bool slow =
-        std::any_of(pieces_.islands.begin(), pieces_.islands.end(),
+        std::any_of(decomposition_.islands.begin(), decomposition_.islands.end(),
                     [](const Island& island) { return island.brackets[0].open.size() > 1; });
     if (instance_.settings.search.heuristics && (slow || rounds_ == 0)) {
       CJ_ASSIGN_OR_RETURN(const auto gains, Gains(root_, Precision::kAsNeeded, ledger));
@@ -148,7 +149,7 @@ absl::StatusOr<std::string> Archipelago::RunPart(uint32_t index, Ledger& ledger)
   const std::vector<Share> shares = std::move(Plan()[index - 1]);
   double left = static_cast<double>(ledger.budget) / 4;  // as an island may yet change
   for (size_t at = shares.size(); at-- > 0;) {  // the small ones leave their budget to the large
-    const Island& island = pieces_.islands[shares[at].island];
+    const Island& island = decomposition_.islands[shares[at].island];
     Bracket bracket = island.brackets[shares[at].bracket];
     std::vector<Node> all = std::exchange(bracket.open, {});
     for (size_t n = shares[at].first_node; n < all.size(); n += shares[at].step) {
@@ -166,7 +167,7 @@ absl::StatusOr<std::string> Archipelago::RunPart(uint32_t index, Ledger& ledger)
 
 absl::Status Archipelago::Gather(const std::vector<std::string>& answers) {
   const std::vector<std::vector<Share>> plan = Plan();
-  for (Island& island : pieces_.islands) {
+  for (Island& island : decomposition_.islands) {
     for (Bracket& bracket : island.brackets) bracket.open.clear();
   }
   for (size_t part = 0; part < plan.size(); ++part) {
@@ -174,7 +175,7 @@ absl::Status Archipelago::Gather(const std::vector<std::string>& answers) {
     uint32_t index = 0;
     reader.Get(index);
     for (size_t at = plan[part].size(); at-- > 0;) {
-      Island& island = pieces_.islands[plan[part][at].island];
+      Island& island = decomposition_.islands[plan[part][at].island];
       Bracket& bracket = island.brackets[plan[part][at].bracket];
       CJ_ASSIGN_OR_RETURN(Bracket found, island.ReadBracket(reader));
       if (found.best.exists() && !bracket.count.Holds(found.best.choice.size())) {
@@ -187,17 +188,18 @@ absl::Status Archipelago::Gather(const std::vector<std::string>& answers) {
     if (!reader.complete() || index != part + 1) return ForeignShard();
   }
   const auto explored = [](const Island& island) { return island.Best().exists(); };
-  return std::all_of(pieces_.islands.begin(), pieces_.islands.end(), explored) ? absl::OkStatus()
-                                                                               : ForeignShard();
+  return std::all_of(decomposition_.islands.begin(), decomposition_.islands.end(), explored)
+             ? absl::OkStatus()
+             : ForeignShard();
 }
 
 bool Archipelago::Solved() const {
-  return std::all_of(pieces_.islands.begin(), pieces_.islands.end(),
+  return std::all_of(decomposition_.islands.begin(), decomposition_.islands.end(),
                      [](const Island& i) { return i.solved(); });
 }
 
 int64_t Archipelago::SinglesBelow(double cost) const {
-  const std::vector<Decomposition::Single>& singles = pieces_.singles;
+  const std::vector<Decomposition::Single>& singles = decomposition_.singles;
   return std::partition_point(singles.begin(), singles.end(),
                               [&](const auto& s) { return s.cost < cost; }) -
          singles.begin();
@@ -207,8 +209,8 @@ int64_t Archipelago::SinglesBelow(double cost) const {
 // whether there was one.
 bool Archipelago::LinkSingles(int64_t count) {
   bool linked = false;
-  for (int64_t n = 0; n < std::ssize(pieces_.singles); ++n) {
-    const auto [cost, position, sure] = pieces_.singles[n];
+  for (int64_t n = 0; n < std::ssize(decomposition_.singles); ++n) {
+    const auto [cost, position, sure] = decomposition_.singles[n];
     if ((n < count) != (sure != 0)) linked |= std::exchange(doubts_.linked[position], 1) == 0;
   }
   return linked;
@@ -216,7 +218,7 @@ bool Archipelago::LinkSingles(int64_t count) {
 
 // With n singles, the n cheapest. The least cost, 0, is that of all below 0.
 Profile Archipelago::SinglesProfile(double slack) const {
-  const std::vector<Decomposition::Single>& singles = pieces_.singles;
+  const std::vector<Decomposition::Single>& singles = decomposition_.singles;
   const size_t best = SinglesBelow(0);
   Profile profile{static_cast<int64_t>(best), {0}};
   while (profile.first > 0 && profile.costs.back() <= slack) {
@@ -236,8 +238,8 @@ int64_t Archipelago::FreeCount() const {
 
 // Of the relaxation, for any count.
 double Archipelago::LeastCost() const {
-  double cost = pieces_.constant;
-  for (const Island& island : pieces_.islands) cost += island.Bound();
+  double cost = decomposition_.constant;
+  for (const Island& island : decomposition_.islands) cost += island.Bound();
   return cost;
 }
 
@@ -248,7 +250,7 @@ void Archipelago::RaiseBound(Ledger& ledger) {
   if (!std::isfinite(least)) return;
   double excess = std::max(0.0, ledger.best.cost - least);
   std::vector<Profile> profiles;
-  for (const Island& island : pieces_.islands) {
+  for (const Island& island : decomposition_.islands) {
     excess = std::min(excess, island.BoundOfRest() - island.Bound());
     profiles.push_back(island.Bounds());
   }
@@ -266,12 +268,12 @@ std::vector<uint32_t> Archipelago::Medoids(absl::Span<const int64_t> counts) con
   for (const Candidate& candidate : root_.candidates) {
     if (candidate.fixed) medoids.push_back(candidate.id);
   }
-  for (size_t i = 0; i < pieces_.islands.size(); ++i) {
-    const Island& island = pieces_.islands[i];
+  for (size_t i = 0; i < decomposition_.islands.size(); ++i) {
+    const Island& island = decomposition_.islands[i];
     for (const uint32_t j : island.BestOf(counts[i]).choice) medoids.push_back(island.ids[j]);
   }
   for (int64_t n = 0; n < counts.back(); ++n) {
-    medoids.push_back(root_.candidates[pieces_.singles[n].position].id);
+    medoids.push_back(root_.candidates[decomposition_.singles[n].position].id);
   }
   std::sort(medoids.begin(), medoids.end());
   medoids.erase(std::unique(medoids.begin(), medoids.end()), medoids.end());
@@ -287,7 +289,7 @@ absl::StatusOr<bool> Archipelago::MendCount(std::vector<int64_t> counts,
   const double wanted = std::min(cheapest.has_value() ? cheapest->excess : kInfinity, most);
   const std::vector<uint32_t> medoids =
       cheapest ? Medoids(cheapest->counts) : std::vector<uint32_t>();
-  for (Island& island : pieces_.islands) {
+  for (Island& island : decomposition_.islands) {
     island.Refine(island.Bound() + wanted,
                   island.Bound() + std::min(4 * wanted + most / 4, most) + island.tolerance);
   }
@@ -307,8 +309,8 @@ absl::StatusOr<bool> Archipelago::MendCount(std::vector<int64_t> counts,
 absl::StatusOr<bool> Archipelago::Advance(Ledger& ledger) {
   std::vector<Profile> profiles;
   std::vector<int64_t> counts;
-  double cost = pieces_.constant;
-  for (const Island& island : pieces_.islands) {
+  double cost = decomposition_.constant;
+  for (const Island& island : decomposition_.islands) {
     profiles.push_back(island.Costs());
     counts.push_back(std::ssize(island.Best().choice));
     cost += island.Best().cost;

@@ -62,7 +62,7 @@ class Archipelago {
   const Instance& instance_;
   Node root_;
   Doubts doubts_;
-  Decomposition pieces_;
+  Decomposition decomposition_;
   uint32_t rounds_ = 0;
   uint32_t count_rounds_ = 0;  // in which the singles that were to mend the count proved dearer
 };

@@ -138,8 +138,12 @@ void Island::Refine(double wanted, double ceiling) {
 absl::StatusOr<double> Island::Explore(Bracket& bracket, const Settings& settings, uint64_t budget,
                                        const StopCheck& stop) const {
   const RowCosts costs(rows, ids.size());
-  const Instance instance{costs,    settings,        bracket.count, {},
-                          openings, bracket.ceiling, false,         tolerance};
+  const Instance instance{.costs = costs,
+                          .settings = settings,
+                          .count = bracket.count,
+                          .openings = openings,
+                          .ceiling = bracket.ceiling,
+                          .tolerance = tolerance};
   const RunContext context{stop};
   Ledger ledger{instance, context, budget, bracket.best, bracket.closed_bound};
   CJ_RETURN_IF_ERROR(BranchAndBound(bracket.open, Standing::kClimbing, ledger,
