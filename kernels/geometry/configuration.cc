@@ -145,7 +145,8 @@ bool Complement::Look(uint64_t* below, uint64_t* above) {
     }
     const int sign = CloseSign({near, rank}, index);
     if (sign == 0) return IsSpannedByLarger(index);
-    (sign < 0 ? below : above)[index / 64] |= uint64_t{1} << index % 64;
+    uint64_t* const side = sign < 0 ? below : above;
+    side[index / 64] |= uint64_t{1} << index % 64;
     return true;
   });
 }
