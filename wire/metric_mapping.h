@@ -16,4 +16,8 @@ inline absl::StatusOr<kmedoids::Metric> ReadMetric(v1::Metric metric) {
   return static_cast<kmedoids::Metric>(std::max<int>(metric, 1) - 1);
 }
 
+inline v1::Metric WriteMetric(kmedoids::Metric metric) {
+  return static_cast<v1::Metric>(static_cast<int>(metric) + 1);
+}
+
 }  // namespace crossjoin

@@ -1,5 +1,6 @@
 #include "wire/space_mapping.h"
 
+#include "kernels/generate/sum_filter.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin {
@@ -135,6 +136,19 @@ absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message) {
     constraints.conflicts.emplace_back(message.conflicts(at), message.conflicts(at + 1));
   }
   return constraints;
+}
+
+absl::StatusOr<std::optional<Constraints>> ConstraintsOf(const v1::Space& message) {
+  if (message.has_constrained()) return ReadConstraints(message.constrained());
+  if (message.permutations().has_sums() || message.derangements().has_sums()) {
+    return Invalid(
+        "only combinations take limits on their sums; for others, use a constrained space");
+  }
+  if (!message.combinations().has_sums()) return std::nullopt;
+  const v1::SumLimits& sums = message.combinations().sums();
+  return AsConstraints({{sums.weights().begin(), sums.weights().end()},
+                        IfSet(sums.has_min_sum(), sums.min_sum()),
+                        IfSet(sums.has_max_sum(), sums.max_sum())});
 }
 
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory) {

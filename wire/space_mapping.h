@@ -16,6 +16,9 @@ absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);
 
 absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message);
 
+// Those of a space that is no cross-join, whichever message states them; or none.
+absl::StatusOr<std::optional<Constraints>> ConstraintsOf(const v1::Space& message);
+
 inline DecimalMatrix ReadDecimals(const v1::DecimalMatrix& message) {
   return {message.columns(),
           {message.values().begin(), message.values().end()},

@@ -64,8 +64,8 @@ class LocalBlocks final : public Blocks {
   std::shared_ptr<const Batches> NextChunk() {
     constexpr uint64_t kFewRows = 256;
     const Listing& listing = *space_->listing;
-    if (listing.filter != nullptr || sample_.has_value() || at_.rank != 0 || end_ > kFewRows ||
-        end_ != listing.space.count()) {
+    if (listing.rows->filtered() || sample_.has_value() || at_.rank != 0 || end_ > kFewRows ||
+        end_ != listing.space().count()) {
       return Await([this](const StopCheck& stop) {
         return sample_.has_value() ? CutSample(stop) : Cut(stop);
       });
@@ -73,7 +73,7 @@ class LocalBlocks final : public Blocks {
     if (space_->whole == nullptr) {
       Batches batches;
       TileBatcher batcher(SIZE_MAX, Appender(batches));
-      Raise(listing.space.Cut({0, end_}, batcher));
+      Raise(listing.space().Cut({0, end_}, batcher));
       batcher.Flush();
       space_->whole = std::make_shared<const Batches>(std::move(batches));
     }
@@ -105,7 +105,7 @@ class LocalBlocks final : public Blocks {
   absl::StatusOr<std::shared_ptr<const Batches>> Cut(const StopCheck& stop) {
     constexpr size_t kMostBytes = 4 << 20;
     constexpr absl::Duration kPatience = absl::Milliseconds(100);
-    const bool dense = space_->listing->filter == nullptr;
+    const bool dense = !space_->listing->rows->filtered();
     const BigInt end = dense ? std::min(end_, BigInt(at_.rank + chunk_rows_)) : end_;
     const absl::Time began = absl::Now();
     Batches batches;
@@ -120,7 +120,7 @@ class LocalBlocks final : public Blocks {
           return bytes < kMostBytes;
         },
         [&] { return absl::Now() - began < kPatience; });
-    const absl::Status status = space_->listing->Cut({at_.rank, end}, cutter, stop);
+    const absl::Status status = space_->listing->rows->Cut({at_.rank, end}, cutter, stop);
     if (!status.ok() && (!absl::IsCancelled(status) || stop())) return status;
     if (status.ok()) cutter.Reach(end, 0);
     cutter.Flush();
@@ -150,6 +150,12 @@ class Kernels final : public Source {
 
   BigInt Ranks() override { return space().count(); }
 
+  v1::DescribeResponse Describe() override {
+    v1::DescribeResponse description;
+    space_->listing->Describe(description);
+    return description;
+  }
+
   BigInt Rank(const std::vector<uint64_t>& row) override {
     if (words() != nullptr && row.size() == space().layers()[0].shape.columns) {
       if (const std::optional<uint64_t> rank = words()->Rank(row)) return *rank;
@@ -173,11 +179,11 @@ class Kernels final : public Source {
   }
 
  private:
-  const Space& space() const { return space_->listing->space; }
+  const Space& space() const { return space_->listing->space(); }
 
   const WordRanks* words() {
     if (!words_.has_value()) {
-      words_ = space_->listing->filter == nullptr ? WordRanks::Of(space()) : nullptr;
+      words_ = !space_->listing->rows->filtered() ? WordRanks::Of(space()) : nullptr;
     }
     return words_->get();
   }

@@ -9,6 +9,7 @@
 #include "client/python/messages.h"
 #include "client/python/waiting.h"
 #include "kernels/optimize/kmedoids/assign.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "nanobind/ndarray.h"
 #include "nanobind/stl/string.h"
 #include "nanobind/stl/vector.h"
@@ -65,6 +66,10 @@ void BindModels(nb::module_& module) {
     return nb::ndarray<nb::numpy, double>(distances->values.data(),
                                           {distances->rows, distances->columns}, owner);
   });
+  nb::dict metrics;
+  for (const kmedoids::MetricTraits& each : kmedoids::kMetrics)
+    metrics[each.name] = each.has_categories();
+  module.attr("metrics") = metrics;
   module.def("draw_clustering", &DrawClustering);
   module.def("predict", [](const nb::dict& fields, const Points& points) {
     const classify::Model model = ReadModel(FromDict<v1::Model>(fields));

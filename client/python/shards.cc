@@ -55,8 +55,8 @@ void BindShards(nb::module_& module) {
   nb::class_<SolveRun>(module, "SolveRun")
       .def_static(
           "start",
-          [](const Shards& shards, double gap) {
-            return Unwrap(SolveRun::Start(*shards.job, "", gap));
+          [](const Shards& shards, const nb::dict& request) {
+            return Unwrap(SolveRun::Start(*shards.job, FromDict<v1::SolveRequest>(request)));
           },
           nb::keep_alive<0, 1>())
       .def_prop_ro("finished", &SolveRun::finished)

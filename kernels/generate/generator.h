@@ -19,9 +19,9 @@ namespace crossjoin {
 class Pruner;
 
 // Passes on the tiles of one walk, up to its last row.
-class Outlet {
+class TileOutput {
  public:
-  Outlet(const BigInt& rows, TileSink& sink, const StopCheck& stop, Pruner* pruner = nullptr)
+  TileOutput(const BigInt& rows, TileSink& sink, const StopCheck& stop, Pruner* pruner = nullptr)
       : wanted_(Clamp(rows, std::numeric_limits<uint64_t>::max())),
         sink_(sink),
         stop_(stop),
@@ -79,8 +79,10 @@ class Generator {
   virtual absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row,
                                       const StopCheck& stop) const = 0;
 
-  // Sends the tiles from rank `from`, which is below Count(), until the outlet has had enough.
-  virtual void Walk(const BigInt& from, Outlet& outlet) const = 0;
+  // Sends the tiles from rank `from`, which is below Count(), until the output has had enough.
+  virtual void Walk(const BigInt& from, TileOutput& output) const = 0;
 };
+
+using Outlet = TileOutput;  // its released name
 
 }  // namespace crossjoin

@@ -58,7 +58,7 @@ struct Recursion final : Generator {
 
   BigInt Count() const override;
   absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const override;
-  void Walk(const BigInt& from, Outlet& outlet) const override;
+  void Walk(const BigInt& from, TileOutput& output) const override;
 };
 
 }  // namespace crossjoin

@@ -1,4 +1,4 @@
-// Reduces every row of a space under a function of your own, on all threads.
+// Reduces every row of a space, or of a filter, under a function of your own, on all threads.
 #pragma once
 
 #include <tbb/parallel_for.h>
@@ -10,6 +10,7 @@
 #include "kernels/generate/block_filler.h"
 #include "kernels/generate/space.h"
 #include "kernels/status_macros.h"
+#include "kernels/threading.h"
 
 namespace crossjoin {
 
@@ -17,7 +18,7 @@ namespace crossjoin {
 // RowBlock&)` takes its tiles, expanded a cache-sized block at a time. Then `merge(T, T)` joins the
 // shards from left to right. The shards do not depend on the threads, so neither does the result.
 template <typename T, typename Absorb, typename Merge>
-absl::StatusOr<T> Reduce(const Space& space, const RankRange& range, const T& identity,
+absl::StatusOr<T> Reduce(const RowSource& rows, const RankRange& range, const T& identity,
                          const Absorb& absorb, const Merge& merge,
                          const StopCheck& stop = NeverStop) {
   constexpr size_t kMostShards = 1024;
@@ -26,15 +27,16 @@ absl::StatusOr<T> Reduce(const Space& space, const RankRange& range, const T& id
     T value;
     absl::Status status;
   };
-  CJ_RETURN_IF_ERROR(space.Check(range));
-  std::vector<Partial> parts(Clamp(range.size(), kMostShards), {identity, {}});
-  tbb::parallel_for(size_t{0}, parts.size(), [&](size_t index) {
+  CJ_RETURN_IF_ERROR(rows.space().Check(range));
+  const std::vector<RankRange> shards = range.Split(1, kMostShards);
+  std::vector<Partial> parts(shards.size(), {identity, {}});
+  ParallelFor(parts.size(), 1, [&](size_t index) {
     T value = identity;
     BlockFiller filler(kBlockBytes, [&](const RowBlock& block) {
       absorb(value, block);
       return !stop();
     });
-    parts[index].status = space.Cut(range.Part(index, parts.size()), filler, stop);
+    parts[index].status = rows.Cut(shards[index], filler, stop);
     if (!filler.Flush()) parts[index].status = absl::CancelledError("the reduction was cancelled");
     parts[index].value = std::move(value);
   });

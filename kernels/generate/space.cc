@@ -2,6 +2,7 @@
 
 #include "kernels/generate/block_filler.h"
 #include "kernels/generate/families/family.h"
+#include "kernels/generate/sampler.h"
 
 namespace crossjoin {
 
@@ -31,6 +32,18 @@ absl::Status Space::Check(const RankRange& range) const {
 absl::Status Space::Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const {
   CJ_RETURN_IF_ERROR(Check(range));
   return family_->Cut(range, sink, stop);
+}
+
+absl::Status Space::SampleAfter(uint64_t skip, const RankRange& range, uint64_t rows, uint64_t seed,
+                                TileSink& sink, const StopCheck& stop) const {
+  CJ_RETURN_IF_ERROR(Sampler::Check(range, rows));
+  Sampler sampler(range, seed);
+  for (uint64_t drawn = 0; drawn < rows; ++drawn) {
+    const BigInt rank = sampler.Next();
+    if (drawn >= skip) CJ_RETURN_IF_ERROR(Cut({rank, rank + 1}, sink, stop));
+    if (drawn % 256 == 0 && stop()) return absl::CancelledError("the sample was cancelled");
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<uint64_t>> Space::Unrank(const BigInt& rank,

@@ -16,6 +16,7 @@
 #include "absl/types/span.h"
 #include "kernels/algebra/big_int.h"
 #include "kernels/generate/rank_range.h"
+#include "kernels/generate/row_source.h"
 #include "kernels/generate/space_spec.h"
 #include "kernels/generate/tile.h"
 #include "kernels/stop_check.h"
@@ -25,7 +26,7 @@ namespace crossjoin {
 class Census;
 class FamilyRows;
 
-class Space {
+class Space : public RowSource {
  public:
   // The rows of one size.
   struct Layer {
@@ -58,9 +59,24 @@ class Space {
   // The shape that rows of size k have, whether or not there are any.
   RowShape ShapeOf(uint32_t k) const;
 
-  // Sends the rows of `range` to `sink` as tiles. Returns kCancelled if the sink refuses one or
-  // `stop` interrupts the seek.
-  absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop = NeverStop) const;
+  const Space& space() const override { return *this; }
+  bool filtered() const override { return false; }
+  absl::Status Cut(const RankRange& range, TileSink& sink,
+                   const StopCheck& stop = NeverStop) const override;
+  std::optional<BigInt> Count(MemoryLease& /*memory*/, const StopCheck& /*stop*/) const override {
+    return count();
+  }
+  absl::Status Sample(const RankRange& range, uint64_t rows, uint64_t seed, MemoryLease& /*memory*/,
+                      TileSink& sink, const StopCheck& stop) const override {
+    return SampleAfter(0, range, rows, seed, sink, stop);
+  }
+  absl::Status CheckRankable(absl::Span<const uint64_t> /*row*/) const override {
+    return absl::OkStatus();
+  }
+
+  // A sample without its first `skip` rows.
+  absl::Status SampleAfter(uint64_t skip, const RankRange& range, uint64_t rows, uint64_t seed,
+                           TileSink& sink, const StopCheck& stop) const;
 
   // A row has one value a column.
   absl::StatusOr<std::vector<uint64_t>> Unrank(const BigInt& rank,

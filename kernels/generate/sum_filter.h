@@ -19,6 +19,9 @@ struct SumLimits {
   std::optional<std::string> max_sum;
 };
 
+// The same limits as constraints on a column, "weights".
+Constraints AsConstraints(const SumLimits& limits);
+
 // `space` holds combinations, and is not nested.
 absl::StatusOr<std::unique_ptr<RowFilter>> MakeSumFilter(const Space& space,
                                                          const SumLimits& limits,

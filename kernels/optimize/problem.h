@@ -62,7 +62,7 @@ struct ShardResult {
   std::vector<Subtree> open;        // what remains of the shard's subtree
   double closed_bound = kInfinity;  // on the rest, where that is below the best cost
   double work = 0;                  // in the unit of Problem::TotalWork
-  std::string answer{};             // of a part, or of a sequel; empty if it was stopped
+  std::string answer{};             // of a part, or of a postprocess; empty if it was stopped
 };
 
 class Backend;

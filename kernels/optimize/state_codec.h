@@ -82,4 +82,19 @@ class StateReader {
   bool ok_ = true;
 };
 
+template <typename... Fields>
+std::string PackFields(const Fields&... fields) {
+  StateWriter writer;
+  (writer.Put(fields), ...);
+  return writer.Finish();
+}
+
+// Returns whether the bytes held just these fields.
+template <typename... Fields>
+bool UnpackFields(absl::string_view bytes, Fields&... fields) {
+  StateReader reader(bytes);
+  (reader.Get(fields), ...);
+  return reader.complete();
+}
+
 }  // namespace crossjoin

@@ -66,7 +66,7 @@ std::string Chart(const v1::History& history) {
   const double margin = !flat ? 0 : std::max(std::abs(low) / 100, 1e-9);
   const Axes axes{std::max(*history.seconds().rbegin(), 1e-3), low - margin, high + margin};
   return absl::StrFormat(
-      R"(<svg viewBox="0 0 320 90" role="img" aria-label="cost and bound against time">)"
+      R"(<svg viewBox="0 0 320 90" role="img" aria-label="the best and the bound against time">)"
       R"(<path class="axis" d="M%g %gV%gH%g"/>%s%s<g text-anchor="end"><text x="62" y="12">%.5g</text>)"
       R"(<text x="62" y="74">%.5g</text><text x="%g" y="86">%s</text></g><text x="%g" y="86">0</text></svg>)",
       kLeft, kTop, kBottom, kRight, Line("bound", history.seconds(), history.bounds(), axes),

@@ -64,9 +64,13 @@ std::string Words(const std::string& name, absl::string_view prefix) {
 std::string JobRow(const v1::Operation& job) {
   const v1::Progress& progress = job.progress();
   const std::string state = Words(v1::JobState_Name(job.state()), "JOB_STATE_");
-  const std::string detail = job.state() == v1::JOB_STATE_DONE
-                                 ? Words(v1::Verdict_Name(job.verdict()), "VERDICT_")
-                                 : progress.stage();
+  const std::string detail =
+      job.state() == v1::JOB_STATE_DONE
+          ? Words(v1::Verdict_Name(job.verdict()), "VERDICT_")
+          : progress.stage() +
+                (progress.total_work() > 0
+                     ? absl::StrFormat(" %.0f%%", 100 * progress.work() / progress.total_work())
+                     : "");
   const bool gap = job.verdict() != v1::VERDICT_OPTIMAL && progress.has_objective() &&
                    progress.has_bound() && progress.objective() != 0;
   return Row(
@@ -78,7 +82,9 @@ std::string JobRow(const v1::Operation& job) {
        absl::StrCat(job.has_progress() ? ShortDuration(progress.seconds()) : "", "<br><small>sent ",
                     ShortDuration(std::max(0.0, std::round(UnixNow() - job.submit_time()))),
                     " ago</small>"),
-       progress.has_objective() ? absl::StrFormat("%.9g", progress.objective()) : "",
+       progress.has_objective() ? absl::StrFormat("%.9g<br><small>%s</small>", progress.objective(),
+                                                  Text(progress.objective_name()))
+                                : "",
        progress.has_bound() ? absl::StrFormat("%.9g", progress.bound()) : "",
        gap ? absl::StrFormat("%.3g%%", 100 * std::abs(1 - progress.bound() / progress.objective()))
            : "",
@@ -89,7 +95,7 @@ std::string Jobs(const char* title, const std::vector<v1::Operation>& jobs,
                  const std::string& error = "") {
   std::string html = absl::StrCat("<section><h2>", title, "</h2>", Alert(error));
   if (jobs.empty()) return html + "<small>None.</small></section>\n";
-  html += "<table>" + Row({"job", "state", "time", R"(<span class="objective">cost</span>)",
+  html += "<table>" + Row({"job", "state", "time", R"(<span class="objective">best</span>)",
                            R"(<span class="bound">bound</span>)", "gap", ""},
                           "th");
   for (const v1::Operation& job : jobs) html += JobRow(job);
@@ -143,7 +149,7 @@ std::string StatusPage(const ServerView& view) {
                       ", up for ", ShortDuration(view.status.uptime_seconds()), "</small>\n",
                       Machine(view.status), Workers(view.status),
                       Jobs("Detached jobs", view.detached, view.store_error),
-                      Jobs("Attached solves", view.attached), "</body></html>\n");
+                      Jobs("Attached solves and counts", view.attached), "</body></html>\n");
 }
 
 }  // namespace crossjoin

@@ -48,11 +48,11 @@ absl::StatusOr<kmedoids::Input> ReadKMedoids(const v1::KMedoids& message, Memory
   return input;
 }
 
-absl::StatusOr<Sequel> SilhouetteSequel(const std::shared_ptr<const kmedoids::KMedoids>& problem,
-                                        const Resources& resources) {
+absl::StatusOr<Postprocess> SilhouetteOf(const std::shared_ptr<const kmedoids::KMedoids>& problem,
+                                         const Resources& resources) {
   CJ_ASSIGN_OR_RETURN(const std::shared_ptr<const Problem> silhouette,
                       kmedoids::MakeSilhouetteProblem(problem->input(), resources));
-  return Sequel{
+  return Postprocess{
       "silhouette", silhouette,
       [problem](const Incumbent& best) { return Incumbent{0, problem->Describe(best).medoids}; },
       [](const std::string& answer, v1::Solution& solution) {
@@ -75,7 +75,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::KMedoids& message, const Resources& 
                   return found.cost;
                 }};
   if (message.silhouette() && kmedoids::HasSilhouette(problem->input(), message.k())) {
-    CJ_ASSIGN_OR_RETURN(solver.sequel, SilhouetteSequel(problem, resources));
+    CJ_ASSIGN_OR_RETURN(solver.postprocess, SilhouetteOf(problem, resources));
   }
   return solver;
 }

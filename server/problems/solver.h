@@ -15,7 +15,7 @@
 namespace crossjoin {
 
 // An extra that is computed from the best solution, and is long enough to be shared out too.
-struct Sequel {
+struct Postprocess {
   std::string name;
   std::shared_ptr<const Problem> problem;
 
@@ -32,10 +32,11 @@ struct Solver {
   // Writes out a solution, and returns its cost.
   std::function<double(const Incumbent& best, v1::Solution& solution)> describe;
 
+  std::string objective = "cost";  // what people call it
   // The objective is the cost times this: negative for a problem that maximises.
   double sense = 1;
 
-  std::optional<Sequel> sequel{};
+  std::optional<Postprocess> postprocess{};
 };
 
 absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& resources);

@@ -62,8 +62,9 @@ class CrossjoinService final : public v1::CrossjoinService::Service {
   grpc::Status Count(ServerContext* context, const v1::CountRequest* request,
                      v1::CountResponse* response) override {
     return gate_.Handle("Count", *context, [&](Rpc& rpc) {
-      CJ_ASSIGN_OR_RETURN(const BigInt rows,
-                          CountRows(runtime_, request->space(), rpc.cancelled()));
+      CJ_ASSIGN_OR_RETURN(const BigInt rows, solves_.Watch([&](const auto& report) {
+        return CountRows(runtime_, request->space(), rpc.cancelled(), report);
+      }));
       response->set_rows(rows.get_str());
       return absl::OkStatus();
     });
@@ -74,9 +75,12 @@ class CrossjoinService final : public v1::CrossjoinService::Service {
     return gate_.Handle("Count", *context, [&](Rpc& rpc) {
       v1::StreamCountResponse response;
       Heartbeat heartbeat(rpc.cancelled(), [&] { stream->Write(response); });
-      CJ_ASSIGN_OR_RETURN(const BigInt rows,
-                          CountRows(runtime_, request->space(), std::ref(heartbeat),
-                                    [&](double fraction) { response.set_fraction(fraction); }));
+      CJ_ASSIGN_OR_RETURN(const BigInt rows, solves_.Watch([&](const auto& report) {
+        return CountRows(runtime_, request->space(), std::ref(heartbeat), [&](double fraction) {
+          response.set_fraction(fraction);
+          report(fraction);
+        });
+      }));
       response.set_rows(rows.get_str());
       stream->Write(response);
       return absl::OkStatus();

@@ -3,6 +3,7 @@
 #include <new>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "kernels/status_macros.h"
 #include "server/solves/operation.h"
 #include "server/solves/solve.h"
@@ -61,6 +62,27 @@ absl::Status AttachedSolves::Run(v1::SolveRequest request, const Output& write,
     return write(static_cast<v1::SolveResponse&>(piece));
   });
   return absl::OkStatus();
+}
+
+absl::StatusOr<BigInt> AttachedSolves::Watch(
+    absl::FunctionRef<absl::StatusOr<BigInt>(const Fraction&)> count) {
+  mutex_.Lock();
+  const auto entry = entries_.emplace(entries_.begin());
+  entry->operation = NewOperation({});
+  entry->operation.set_kind("count");
+  entry->operation.set_state(v1::JOB_STATE_RUNNING);
+  mutex_.Unlock();
+  const absl::Cleanup forget = [&] {
+    const absl::MutexLock lock(&mutex_);
+    entries_.erase(entry);
+  };
+  return count([&](double fraction) {
+    const absl::MutexLock lock(&mutex_);
+    v1::Progress& progress = *entry->operation.mutable_progress();
+    progress.set_seconds(UnixNow() - entry->operation.submit_time());
+    progress.set_total_work(1);
+    progress.set_work(fraction);
+  });
 }
 
 absl::Status AttachedSolves::Stop(const std::string& id) {

@@ -1,4 +1,4 @@
-// The solves that clients wait for, and the last few that have ended. Thread-safe.
+// The solves and counts that clients wait for, and the last few that have ended. Thread-safe.
 #pragma once
 
 #include <atomic>
@@ -7,8 +7,10 @@
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "absl/synchronization/mutex.h"
 #include "crossjoin/v1/jobs.pb.h"
+#include "kernels/algebra/big_int.h"
 #include "server/scheduling/runtime.h"
 
 namespace crossjoin {
@@ -21,6 +23,10 @@ class AttachedSolves {
 
   // Writes progress, checkpoints and then the result.
   absl::Status Run(v1::SolveRequest request, const Output& write, const StopCheck& cancelled);
+
+  // Lists a count for as long as it runs. `count` reports how much is done, from 0 to 1.
+  using Fraction = std::function<void(double)>;
+  absl::StatusOr<BigInt> Watch(absl::FunctionRef<absl::StatusOr<BigInt>(const Fraction&)> count);
 
   // Asks for the best so far.
   absl::Status Stop(const std::string& id);

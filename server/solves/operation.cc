@@ -60,7 +60,9 @@ void RecordEnd(const absl::StatusOr<v1::Result>& result, v1::Operation& operatio
   operation.set_verdict(result->verdict());
   operation.set_state(result->verdict() == v1::VERDICT_CANCELLED ? v1::JOB_STATE_CANCELLED
                                                                  : v1::JOB_STATE_DONE);
+  const std::string objective_name = operation.progress().objective_name();
   v1::Progress& progress = *operation.mutable_progress() = {};
+  progress.set_objective_name(objective_name);
   progress.set_seconds(result->seconds());
   if (!result->has_solution()) return;
   progress.set_objective(result->objective());

@@ -33,8 +33,7 @@ absl::Status Solve::Prepare(v1::SolveRequest request, MemoryBudget& budget) {
                       [this] { return Stopped(); });
   });
   CJ_ASSIGN_OR_RETURN(job_, std::move(job));
-  CJ_ASSIGN_OR_RETURN(
-      SolveRun run, SolveRun::Start(*job_, absl::StrJoin(request.checkpoint(), ""), request.gap()));
+  CJ_ASSIGN_OR_RETURN(SolveRun run, SolveRun::Start(*job_, request));
   run_.emplace(std::move(run));
   subtrees_.emplace(budget);
   constexpr uint64_t kFirstSubtrees = 4;
@@ -65,7 +64,7 @@ void Solve::SendCheckpoint() {
   next_checkpoint_ = absl::Now() + std::max(checkpoint_interval_, 20 * (absl::Now() - began));
 }
 
-// Runs the search, or its sequel, until it is finished or stopped.
+// Runs the search, or its postprocess, until it is finished or stopped.
 absl::Status Solve::Drive(const StopCheck& stop) {
   Dispatcher dispatcher(runtime_, *job_, stop, /*patient=*/control_.detached);
   while (!run_->finished() && !stop()) {
@@ -96,11 +95,11 @@ absl::StatusOr<v1::Result> Solve::Run() {
   CJ_RETURN_IF_ERROR(Drive([this] { return Stopped(); }));
   const v1::Verdict interruption =
       control_.stopped() ? v1::VERDICT_CANCELLED : v1::VERDICT_TIME_LIMIT;
-  absl::StatusOr<bool> has_sequel;
-  runtime_.pool.RunHere([&] { has_sequel = run_->EndSearch(); });
-  CJ_RETURN_IF_ERROR(has_sequel.status());
-  if (*has_sequel || !control_.detached) SendCheckpoint();
-  if (*has_sequel) CJ_RETURN_IF_ERROR(Drive([this] { return Interrupted(); }));
+  absl::StatusOr<bool> has_postprocess;
+  runtime_.pool.RunHere([&] { has_postprocess = run_->EndSearch(); });
+  CJ_RETURN_IF_ERROR(has_postprocess.status());
+  if (*has_postprocess || !control_.detached) SendCheckpoint();
+  if (*has_postprocess) CJ_RETURN_IF_ERROR(Drive([this] { return Interrupted(); }));
   v1::Result result;
   runtime_.pool.RunHere([&] { result = run_->Conclude(interruption); });
   result.set_seconds(seconds());

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "kernels/status_macros.h"
 #include "server/tasks/search_mapping.h"
 
@@ -18,7 +19,10 @@ absl::Status SolveRun::Check(const v1::SolveRequest& request) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<SolveRun> SolveRun::Start(const Job& job, absl::string_view checkpoint, double gap) {
+absl::StatusOr<SolveRun> SolveRun::Start(const Job& job, const v1::SolveRequest& request) {
+  CJ_RETURN_IF_ERROR(Check(request));
+  const double gap = request.gap();
+  const std::string checkpoint = absl::StrJoin(request.checkpoint(), "");
   const Problem& problem = *job.solver().problem;
   if (checkpoint.empty()) return SolveRun(job, Search(problem), gap);
   CJ_ASSIGN_OR_RETURN(Checkpoint saved, ReadCheckpoint(checkpoint, job.digest(), problem));
@@ -26,23 +30,24 @@ absl::StatusOr<SolveRun> SolveRun::Start(const Job& job, absl::string_view check
 }
 
 std::optional<QueuedTask> SolveRun::Next() {
-  const Shard* shard = (sequel_.has_value() ? *sequel_ : search_).Next();
+  const Shard* shard = (postprocess_.has_value() ? *postprocess_ : search_).Next();
   if (shard == nullptr) return std::nullopt;
   QueuedTask queued{{}, shard->part.has_value() ? shard->part->state : nullptr};
   WriteShard(*shard, *queued.task.mutable_shard());
-  queued.task.set_sequel(sequel_.has_value());
+  queued.task.set_sequel(postprocess_.has_value());
   return queued;
 }
 
 absl::Status SolveRun::Merge(const v1::Outcome& outcome) {
   CJ_RETURN_IF_ERROR(StatusOf(outcome));
-  Search& search = sequel_.has_value() ? *sequel_ : search_;
+  Search& search = postprocess_.has_value() ? *postprocess_ : search_;
   if (search.running() == 0) return Invalid("there is no task for this outcome");
   ShardResult result;
   if (outcome.has_shard()) {
-    CJ_ASSIGN_OR_RETURN(
-        result, ReadShardResult(outcome.shard(),
-                                sequel_.has_value() ? *job_.solver().sequel->problem : problem()));
+    CJ_ASSIGN_OR_RETURN(result,
+                        ReadShardResult(outcome.shard(), postprocess_.has_value()
+                                                             ? *job_.solver().postprocess->problem
+                                                             : problem()));
   } else {
     result.open = {search.oldest().subtree};
   }
@@ -56,10 +61,10 @@ absl::StatusOr<bool> SolveRun::EndSearch() {
     while (search_.running() > 0) CJ_RETURN_IF_ERROR(Merge({}));
     CJ_RETURN_IF_ERROR(Merge(job_.Run(Next()->Whole(), {[] { return true; }})));
   }
-  const std::optional<Sequel>& sequel = job_.solver().sequel;
-  if (!sequel.has_value() || !search_.best().exists()) return false;
-  sequel_.emplace(*sequel->problem,
-                  Checkpoint{.best = sequel->begin(search_.best()), .open = {{}}});
+  const std::optional<Postprocess>& postprocess = job_.solver().postprocess;
+  if (!postprocess.has_value() || !search_.best().exists()) return false;
+  postprocess_.emplace(*postprocess->problem,
+                       Checkpoint{.best = postprocess->begin(search_.best()), .open = {{}}});
   return true;
 }
 
@@ -71,14 +76,15 @@ bool SolveRun::WithinGap() const {
 
 void SolveRun::Report(v1::Progress& progress) const {
   const double sense = job_.solver().sense;
+  progress.set_objective_name((sense < 0 ? "greatest " : "least ") + job_.solver().objective);
   if (search_.best().exists()) progress.set_objective(sense * search_.best().cost + 0.0);
   if (const double bound = search_.LowerBound(); std::isfinite(bound)) {
     progress.set_bound(sense * bound + 0.0);
   }
-  if (sequel_.has_value()) {
-    progress.set_stage(job_.solver().sequel->name);
-    progress.set_total_work(job_.solver().sequel->problem->TotalWork());
-    progress.set_work(sequel_->work());
+  if (postprocess_.has_value()) {
+    progress.set_stage(job_.solver().postprocess->name);
+    progress.set_total_work(job_.solver().postprocess->problem->TotalWork());
+    progress.set_work(postprocess_->work());
     return;
   }
   progress.set_total_work(problem().TotalWork());
@@ -99,8 +105,8 @@ v1::Result SolveRun::Conclude(v1::Verdict interruption) const {
   double bound = search_.LowerBound();
   if (search_.best().exists()) {
     const double cost = solver.describe(search_.best(), *result.mutable_solution());
-    if (sequel_.has_value() && sequel_->done()) {
-      solver.sequel->describe(sequel_->answer(), *result.mutable_solution());
+    if (postprocess_.has_value() && postprocess_->done()) {
+      solver.postprocess->describe(postprocess_->answer(), *result.mutable_solution());
     }
     result.set_objective(solver.sense * cost + 0.0);
     // The described cost may differ from the search's own in its last digits; or by more, where

@@ -18,8 +18,8 @@ class SolveRun {
   // Fails unless the request's own fields are in range.
   static absl::Status Check(const v1::SolveRequest& request);
 
-  // `job` is a problem, and outlives this. `checkpoint` may be empty.
-  static absl::StatusOr<SolveRun> Start(const Job& job, absl::string_view checkpoint, double gap);
+  // `job` is the request's problem, and outlives this.
+  static absl::StatusOr<SolveRun> Start(const Job& job, const v1::SolveRequest& request);
 
   // The next task to run; or none until the next Merge.
   std::optional<QueuedTask> Next();
@@ -27,12 +27,13 @@ class SolveRun {
   // Takes the outcome of the oldest task. An empty one leaves its subtree open.
   absl::Status Merge(const v1::Outcome& outcome);
 
-  // Whether the optimum is proved, or the gap is small enough; or then, whether the sequel is done.
+  // Whether the optimum is proved, or the gap is small enough; or then, whether the postprocess is
+  // done.
   bool finished() const {
-    return sequel_.has_value() ? sequel_->done() : search_.done() || WithinGap();
+    return postprocess_.has_value() ? postprocess_->done() : search_.done() || WithinGap();
   }
 
-  // Ends the search, finished or not. Returns whether a sequel follows, with tasks of its own.
+  // Ends the search, finished or not. Returns whether a postprocess follows, with tasks of its own.
   absl::StatusOr<bool> EndSearch();
 
   void Narrow() { search_.Narrow(); }
@@ -53,7 +54,7 @@ class SolveRun {
 
   const Job& job_;
   Search search_;
-  std::optional<Search> sequel_;
+  std::optional<Search> postprocess_;
   double gap_;
 };
 

@@ -76,7 +76,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
   const auto& [ticket, job] = admitted;
   const Listing& listing = job->listing();
   CJ_ASSIGN_OR_RETURN(RankRange range, listing.ReadRange(request.begin(), request.end()));
-  const bool filtered = listing.filter != nullptr;
+  const bool filtered = listing.rows->filtered();
   const bool sampled = request.has_sample();
   if (sampled) CJ_RETURN_IF_ERROR(listing.AdmitSample(range, request.sample(), ticket->memory));
 
@@ -94,7 +94,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
 
   const bool sharded =
       !sampled && (filtered || (runtime.coordinates() && range.size() > kLocalRanks));
-  const RowShape widest = listing.space.layers().back().shape;
+  const RowShape widest = listing.space().layers().back().shape;
   WalkMemory walk(runtime, range, widest, sharded);
   CJ_RETURN_IF_ERROR(ticket->memory.Require(
       "the stream", walk.most() + Clamp(range.size() * (widest.row_bytes() + 64) * 4,
@@ -121,7 +121,7 @@ absl::Status Enumerate(Runtime& runtime, const v1::EnumerateRequest& request,
       sampled   ? listing.Sample(range, request.sample(), request.skip(), ticket->memory, cutter,
                                  cancelled)
       : sharded ? CutInShards(runtime, *job, settings.start, range.end, cutter, cancelled)
-                : listing.Cut(range, cutter, cancelled);
+                : listing.rows->Cut(range, cutter, cancelled);
   if (!status.ok() && !cutter.limit_reached()) return status;
   return cutter.Flush() && writer.Flush() ? absl::OkStatus()
                                           : absl::CancelledError("the client has gone");
@@ -134,14 +134,14 @@ absl::StatusOr<BigInt> CountRows(Runtime& runtime, const v1::Space& space,
   const std::unique_ptr<Job>& job = admitted.job;
   MemoryLease& memory = admitted.ticket->memory;
   const Listing& listing = job->listing();
-  if (listing.filter == nullptr || listing.space.count() == 0) return listing.space.count();
+  if (!listing.rows->filtered() || listing.space().count() == 0) return listing.space().count();
 
   std::optional<BigInt> count;
-  runtime.pool.RunHere([&] { count = listing.filter->Count(memory, cancelled); });
+  runtime.pool.RunHere([&] { count = listing.rows->Count(memory, cancelled); });
   if (count.has_value()) return *std::move(count);
-  const RankRange all = listing.space.all();
+  const RankRange all = listing.space().all();
   CJ_RETURN_IF_ERROR(memory.Require(
-      "counting", WalkMemory(runtime, all, listing.space.layers().back().shape, true).most()));
+      "counting", WalkMemory(runtime, all, listing.space().layers().back().shape, true).most()));
   RowCounter counter([&](const BigInt& rank) {
     if (progress != nullptr) progress(mpq_class(rank, all.end).get_d());
     return true;

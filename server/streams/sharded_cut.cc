@@ -58,7 +58,7 @@ absl::Status CutInShards(Runtime& runtime, const Job& job, Position start, const
       return absl::DataLossError("a worker answered for the wrong ranks");
     }
     CJ_RETURN_IF_ERROR(Replay(rows, sink));
-    if (job.listing().filter != nullptr && !sink.Reach(start.rank, start.skip)) return Cancelled();
+    if (job.listing().rows->filtered() && !sink.Reach(start.rank, start.skip)) return Cancelled();
 
     // Shards grow while they come back light. After one that does not finish, those behind it
     // are too long as well, so the window starts afresh.

@@ -43,10 +43,10 @@ absl::Status Job::RunInto(const v1::Task& task, const RunContext& context,
     return RunRangeShard(*listing_, task.stretch(), context.stop, *outcome.mutable_rows());
   }
   if (!task.has_shard() || !solver_.has_value() ||
-      (task.sequel() && !solver_->sequel.has_value())) {
+      (task.sequel() && !solver_->postprocess.has_value())) {
     return Invalid("the task does not suit the job");
   }
-  const Problem& problem = task.sequel() ? *solver_->sequel->problem : *solver_->problem;
+  const Problem& problem = task.sequel() ? *solver_->postprocess->problem : *solver_->problem;
   CJ_ASSIGN_OR_RETURN(const Shard shard, ReadShard(task.shard(), problem));
   CJ_ASSIGN_OR_RETURN(const ShardResult result, problem.Run(shard, context));
   WriteShardResult(result, *outcome.mutable_shard());

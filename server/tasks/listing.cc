@@ -5,23 +5,20 @@
 
 #include "kernels/generate/sampler.h"
 #include "kernels/status_macros.h"
-#include "server/problems/filters.h"
+#include "server/problems/rows.h"
 #include "wire/factors.h"
 #include "wire/space_mapping.h"
 
 namespace crossjoin {
 
 absl::StatusOr<Listing> Listing::Create(const v1::Space& message, const Resources& resources) {
-  CJ_ASSIGN_OR_RETURN(std::shared_ptr<const RowFilter> filter,
-                      MakeFilter(message, resources.memory));
-  if (filter != nullptr) return Listing{filter->space(), filter};
-  CJ_ASSIGN_OR_RETURN(Space space, MakeSpace(message, resources.memory));
-  return Listing{std::move(space), nullptr};
+  CJ_ASSIGN_OR_RETURN(auto rows, MakeRows(message, resources.memory));
+  return Listing{std::move(rows)};
 }
 
 absl::StatusOr<RankRange> Listing::ReadRange(const std::string& begin,
                                              const std::string& end) const {
-  RankRange range = space.all();
+  RankRange range = space().all();
   if (!begin.empty()) {
     CJ_ASSIGN_OR_RETURN(range.begin, ParseBigInt(begin, "the first rank"));
   }
@@ -30,7 +27,7 @@ absl::StatusOr<RankRange> Listing::ReadRange(const std::string& begin,
     if (given < range.begin) return Invalid("the range of ranks runs backwards");
     range.end = std::min(range.end, given);
   }
-  CJ_RETURN_IF_ERROR(space.Check(range));
+  CJ_RETURN_IF_ERROR(space().Check(range));
   return range;
 }
 
@@ -38,35 +35,25 @@ absl::Status Listing::AdmitSample(const RankRange& range, const v1::Sample& samp
                                   MemoryLease& memory) const {
   // A filter may leave no row at all, which is no error.
   const RankRange ample{0, std::max<BigInt>(range.size(), sample.rows())};
-  CJ_RETURN_IF_ERROR(Sampler::Check(filter != nullptr ? ample : range, sample.rows()));
+  CJ_RETURN_IF_ERROR(Sampler::Check(rows->filtered() ? ample : range, sample.rows()));
   return memory.Require("the sample", Sampler::MemoryBytes(range, sample.rows()));
 }
 
 absl::Status Listing::Sample(const RankRange& range, const v1::Sample& sample, uint64_t skip,
                              MemoryLease& memory, TileSink& sink, const StopCheck& stop) const {
-  if (filter != nullptr) {
-    return filter->Sample(range, sample.rows(), sample.seed(), memory, sink, stop);
-  }
-  Sampler sampler(range, sample.seed());
-  for (uint64_t drawn = 0; drawn < sample.rows(); ++drawn) {
-    const BigInt rank = sampler.Next();
-    if (drawn >= skip) CJ_RETURN_IF_ERROR(space.Cut({rank, rank + 1}, sink, stop));
-    if (drawn % 256 == 0 && stop()) return absl::CancelledError("the sample was cancelled");
-  }
-  return absl::OkStatus();
+  return rows->filtered()
+             ? rows->Sample(range, sample.rows(), sample.seed(), memory, sink, stop)
+             : space().SampleAfter(skip, range, sample.rows(), sample.seed(), sink, stop);
 }
 
 void Listing::Describe(v1::DescribeResponse& response) const {
-  const auto shape_for = [&](RowShape shape) {
-    return filter != nullptr ? filter->ShapeFor(shape) : shape;
-  };
-  response.set_ranks(space.count().get_str());
-  response.set_filtered(filter != nullptr);
-  response.set_interleaved(space.interleaved());
-  WriteShape(shape_for(space.ShapeOf(space.spec().min_k)), *response.mutable_shape());
-  for (const auto& [shape, ranks] : space.layers()) {
+  response.set_ranks(space().count().get_str());
+  response.set_filtered(rows->filtered());
+  response.set_interleaved(space().interleaved());
+  WriteShape(rows->ShapeFor(space().ShapeOf(space().spec().min_k)), *response.mutable_shape());
+  for (const auto& [shape, ranks] : space().layers()) {
     v1::Layer& layer = *response.add_layers();
-    WriteShape(shape_for(shape), *layer.mutable_shape());
+    WriteShape(rows->ShapeFor(shape), *layer.mutable_shape());
     layer.set_ranks(ranks.size().get_str());
   }
 }

@@ -1,4 +1,4 @@
-// A space as a request names it: plain, or behind a filter. Immutable and thread-safe.
+// A source of rows, in the terms of the requests that use it. Immutable and thread-safe.
 #pragma once
 
 #include <memory>
@@ -15,9 +15,7 @@ namespace crossjoin {
 struct Listing {
   static absl::StatusOr<Listing> Create(const v1::Space& message, const Resources& resources);
 
-  absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const {
-    return filter != nullptr ? filter->Cut(range, sink, stop) : space.Cut(range, sink, stop);
-  }
+  const Space& space() const { return rows->space(); }
 
   // Checks a sample, and reserves what its ranks take.
   absl::Status AdmitSample(const RankRange& range, const v1::Sample& sample,
@@ -28,8 +26,8 @@ struct Listing {
                       MemoryLease& memory, TileSink& sink, const StopCheck& stop) const;
 
   absl::StatusOr<BigInt> Rank(absl::Span<const uint64_t> row, const StopCheck& stop) const {
-    if (filter != nullptr) CJ_RETURN_IF_ERROR(filter->CheckRankable(row));
-    return space.Rank(row, stop);
+    CJ_RETURN_IF_ERROR(rows->CheckRankable(row));
+    return space().Rank(row, stop);
   }
 
   // Reads the ends of a range. An empty end is the end of the space, and so is a later one.
@@ -37,8 +35,7 @@ struct Listing {
 
   void Describe(v1::DescribeResponse& response) const;
 
-  Space space;
-  std::shared_ptr<const RowFilter> filter;  // null for none
+  std::shared_ptr<const RowSource> rows;
 };
 
 }  // namespace crossjoin

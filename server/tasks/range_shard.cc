@@ -15,7 +15,7 @@ void WriteRangeShard(const Position& start, const BigInt& end, v1::Stretch& shar
 absl::Status RunRangeShard(const Listing& listing, const v1::Stretch& shard, const StopCheck& stop,
                            v1::Rows& rows) {
   CJ_ASSIGN_OR_RETURN(const RankRange range, listing.ReadRange(shard.begin(), shard.end()));
-  const bool dense = listing.filter == nullptr;
+  const bool dense = !listing.rows->filtered();
   if (dense && shard.skip() > 0) return Invalid("only a filtered shard may skip rows");
   const absl::Time began = absl::Now();
   FactorEncoder encoder;
@@ -27,7 +27,7 @@ absl::Status RunRangeShard(const Listing& listing, const v1::Stretch& shard, con
         return (bytes += rows.blocks().rbegin()->ByteSizeLong()) < kRangeShardBytes && !stop();
       },
       [&] { return absl::Now() - began < kRangeShardTime && !stop(); });
-  const absl::Status status = listing.Cut(range, cutter, stop);
+  const absl::Status status = listing.rows->Cut(range, cutter, stop);
   if (!status.ok() && !absl::IsCancelled(status)) return status;
   if (status.ok() && !dense) cutter.Reach(range.end, 0);
   cutter.Flush();

@@ -1,4 +1,4 @@
-#include "kernels/generate/constraints/constrained.h"
+// The filter of constraints.h.
 
 #include <algorithm>
 #include <numeric>
@@ -184,17 +184,12 @@ class Constrained final : public RowFilter {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules,
-                                                           MemoryLease& memory) {
-  CJ_ASSIGN_OR_RETURN(Conjunction constraints, Conjunction::Of(rules, memory));
-  return std::make_unique<Constrained>(space, std::move(rules), std::move(constraints));
-}
-
 absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space,
                                                            const Constraints& constraints,
                                                            MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(Rules rules, Rules::Parse(space, constraints, memory));
-  return MakeConstrained(space, std::move(rules), memory);
+  CJ_ASSIGN_OR_RETURN(Conjunction conjunction, Conjunction::Of(rules, memory));
+  return std::make_unique<Constrained>(space, std::move(rules), std::move(conjunction));
 }
 
 }  // namespace crossjoin

@@ -7,6 +7,8 @@
 namespace crossjoin {
 namespace {
 
+using JoinFactor = std::shared_ptr<const RowSource>;
+
 class FilteredJoin final : public RowFilter {
  public:
   FilteredJoin(Space both, JoinFactor left, JoinFactor right)
@@ -16,33 +18,26 @@ class FilteredJoin final : public RowFilter {
 
   absl::Status Cut(const RankRange& range, TileSink& sink, const StopCheck& stop) const override {
     const auto cut = [&stop](const JoinFactor& side) {
-      return [&](const RankRange& part, TileSink& to) {
-        return side.filter != nullptr ? side.filter->Cut(part, to, stop)
-                                      : side.space.Cut(part, to, stop);
-      };
+      return [&](const RankRange& part, TileSink& to) { return side->Cut(part, to, stop); };
     };
-    const auto rank = [&](absl::Span<const uint64_t> row) { return left_.space.Rank(row, stop); };
-    return JoinTiles({cut(left_), cut(right_), right_.space.count(), rank}, range, sink);
+    const auto rank = [&](absl::Span<const uint64_t> row) {
+      return left_->space().Rank(row, stop);
+    };
+    return JoinTiles({cut(left_), cut(right_), right_->space().count(), rank}, range, sink);
   }
 
   std::optional<BigInt> Count(MemoryLease& memory, const StopCheck& stop) const override {
-    BigInt rows = 1;
-    for (const JoinFactor* side : {&left_, &right_}) {
-      const std::optional<BigInt> own =
-          side->filter != nullptr ? side->filter->Count(memory, stop) : side->space.count();
-      if (!own.has_value()) return std::nullopt;
-      rows *= *own;
-    }
-    return rows;
+    const std::optional<BigInt> lefts = left_->Count(memory, stop);
+    const std::optional<BigInt> rights = lefts ? right_->Count(memory, stop) : std::nullopt;
+    return rights ? std::optional<BigInt>(*lefts * *rights) : std::nullopt;
   }
 
   absl::Status CheckRankable(absl::Span<const uint64_t> row) const override {
     CJ_ASSIGN_OR_RETURN(const BigInt rank, both_.Rank(row));
     CJ_ASSIGN_OR_RETURN(const std::vector<uint64_t> left,
-                        left_.space.Unrank(rank / right_.space.count()));
-    if (left_.filter != nullptr) CJ_RETURN_IF_ERROR(left_.filter->CheckRankable(left));
-    return right_.filter != nullptr ? right_.filter->CheckRankable(row.subspan(left.size()))
-                                    : absl::OkStatus();
+                        left_->space().Unrank(rank / right_->space().count()));
+    CJ_RETURN_IF_ERROR(left_->CheckRankable(left));
+    return right_->CheckRankable(row.subspan(left.size()));
   }
 
  private:
@@ -53,15 +48,15 @@ class FilteredJoin final : public RowFilter {
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(
-    const std::vector<JoinFactor>& factors) {
+absl::StatusOr<JoinFactor> JoinFiltered(const std::vector<JoinFactor>& factors) {
   JoinFactor all = factors.front();
   for (size_t i = 1; i < factors.size(); ++i) {
-    CJ_ASSIGN_OR_RETURN(const Space both, CrossJoin(all.space, factors[i].space));
-    const bool filtered = all.filter != nullptr || factors[i].filter != nullptr;
-    all = {both, filtered ? std::make_shared<FilteredJoin>(both, all, factors[i]) : nullptr};
+    CJ_ASSIGN_OR_RETURN(const Space both, CrossJoin(all->space(), factors[i]->space()));
+    all = all->filtered() || factors[i]->filtered()
+              ? JoinFactor(std::make_shared<FilteredJoin>(both, all, factors[i]))
+              : std::make_shared<Space>(both);
   }
-  return all.filter;
+  return all;
 }
 
 }  // namespace crossjoin

@@ -9,13 +9,9 @@
 
 namespace crossjoin {
 
-struct JoinFactor {
-  Space space;
-  std::shared_ptr<const RowFilter> filter;  // null for none; it keeps or drops each row as it is
-};
-
-// There is at least one factor, and all have cells of one width.
-absl::StatusOr<std::shared_ptr<const RowFilter>> JoinFiltered(
-    const std::vector<JoinFactor>& factors);
+// There is at least one factor, and all have cells of one width. A filter among them keeps or drops
+// each row as it is.
+absl::StatusOr<std::shared_ptr<const RowSource>> JoinFiltered(
+    const std::vector<std::shared_ptr<const RowSource>>& factors);
 
 }  // namespace crossjoin

@@ -171,8 +171,8 @@ absl::Status WalkFused(const Generator& generator, RowShape shape, const BigInt&
                        const RankRange& range, const Drawing& drawing,
                        const Conjunction& constraints, TileSink& sink, const StopCheck& stop) {
   FusedWalk walk(shape, range, drawing, constraints, sink, stop);
-  Outlet outlet(range.size(), walk, stop, &walk);
-  generator.Walk(range.begin - first_rank, outlet);
+  TileOutput output(range.size(), walk, stop, &walk);
+  generator.Walk(range.begin - first_rank, output);
   return walk.Finish() ? absl::OkStatus() : absl::CancelledError("the walk was cancelled");
 }
 

@@ -1,20 +1,24 @@
 #include "kernels/generate/sum_filter.h"
 
-#include "kernels/generate/constraints/constrained.h"
+#include "kernels/algebra/decimal.h"
 
 namespace crossjoin {
+
+Constraints AsConstraints(const SumLimits& limits) {
+  const auto& [weights, least, most] = limits;
+  const absl::StatusOr<Decimal> low = Decimal::Parse(least.value_or(""));
+  const absl::StatusOr<Decimal> high = Decimal::Parse(most.value_or(""));
+  Constraints constraints{{{"weights", weights}}, {{"weights", least, most}}};
+  // An empty range would be refused.
+  if (low.ok() && high.ok() && *high < *low)
+    constraints.sums = {{"weights", least}, {"weights", {}, most}};
+  return constraints;
+}
 
 absl::StatusOr<std::unique_ptr<RowFilter>> MakeSumFilter(const Space& space,
                                                          const SumLimits& limits,
                                                          MemoryLease& memory) {
-  if (limits.weights.size() != space.spec().n) {
-    return Invalid("there are ", limits.weights.size(), " weights for ", space.spec().n, " items");
-  }
-  Rules rules;
-  CJ_ASSIGN_OR_RETURN(rules.drawing, Drawing::Of(space));
-  CJ_ASSIGN_OR_RETURN(rules.sums.emplace_back(),
-                      SumRule::Parse(limits.weights, limits.min_sum, limits.max_sum));
-  return MakeConstrained(space, std::move(rules), memory);
+  return MakeConstrained(space, AsConstraints(limits), memory);
 }
 
 }  // namespace crossjoin

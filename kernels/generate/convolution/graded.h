@@ -44,13 +44,13 @@ class Graded final : public Generator {
     return rank;
   }
 
-  void Walk(const BigInt& from, Outlet& outlet) const override {
+  void Walk(const BigInt& from, TileOutput& output) const override {
     std::vector<uint64_t> start;
     if (from > 0) {
-      start = Unrank(from, [&] { return outlet.Stopped(); });
+      start = Unrank(from, [&] { return output.Stopped(); });
       if (start.size() < shape_.columns) return;
     }
-    GradedWalker<P>(shape_, empty_, outlet).Run(start);
+    GradedWalker<P>(shape_, empty_, output).Run(start);
   }
 
   // The row at `rank`; or a part of it, if `stop` interrupts.

@@ -16,13 +16,13 @@ namespace crossjoin {
 template <Prefix P>
 class GradedWalker {
  public:
-  GradedWalker(RowShape shape, const P& empty, Outlet& outlet)
-      : outlet_(outlet),
-        pruner_(outlet.pruner()),
+  GradedWalker(RowShape shape, const P& empty, TileOutput& output)
+      : output_(output),
+        pruner_(output.pruner()),
         row_(shape, empty),
-        table_rows_(outlet.TableRows(shape, P::kTableBytes)),
+        table_rows_(output.TableRows(shape, P::kTableBytes)),
         tables_(row_, table_rows_),
-        last_cells_(shape, kLastSlots, table_rows_, outlet),
+        last_cells_(shape, kLastSlots, table_rows_, output),
         single_row_(MakeTable(shape, 1)) {}
 
   // Starts at the first row that has these cells, which are none or a whole row.
@@ -65,11 +65,11 @@ class GradedWalker {
       return kNoCell;
     }
     if (row_.slots_left() == 0) {
-      over_ = !outlet_.Send({single_row_.get(), 0, 1, row_.bytes()});
+      over_ = !output_.Send({single_row_.get(), 0, 1, row_.bytes()});
       return kNoCell;
     }
     const auto [tile, rest] = tables_.Find();
-    if (tile.rows > 0) over_ = !outlet_.Send(tile);
+    if (tile.rows > 0) over_ = !output_.Send(tile);
     return over_ ? kNoCell : rest;
   }
 
@@ -91,7 +91,7 @@ class GradedWalker {
     return kNoCell;
   }
 
-  Outlet& outlet_;
+  TileOutput& output_;
   Pruner* const pruner_;
   PartialRow<P> row_;
   const uint32_t table_rows_;

@@ -39,7 +39,7 @@ bool LastCells::SendRun(uint64_t first, uint64_t end) {
     StoreCell(first, Cell(0), width);
     if (slots_ == 2) StoreCell(both_ - first, Cell(1), width);
     const auto rows = static_cast<uint32_t>(std::min<uint64_t>(end - first, table_rows_));
-    if (!outlet_.Send({steps_.get(), 0, rows, row_})) return false;
+    if (!output_.Send({steps_.get(), 0, rows, row_})) return false;
   }
   return true;
 }
@@ -57,7 +57,7 @@ bool LastCells::SendGathered() {
       std::iota(cell, cell + width, row * width);
     }
   }
-  return outlet_.Send({picks_.get(), 0, std::exchange(gathered_, 0), row_});
+  return output_.Send({picks_.get(), 0, std::exchange(gathered_, 0), row_});
 }
 
 }  // namespace crossjoin

@@ -14,8 +14,8 @@ namespace crossjoin {
 class LastCells {
  public:
   // With two `slots`, the second cell is `both` less the first.
-  LastCells(RowShape shape, uint32_t slots, uint32_t table_rows, Outlet& outlet)
-      : shape_(shape), slots_(slots), table_rows_(table_rows), outlet_(outlet) {}
+  LastCells(RowShape shape, uint32_t slots, uint32_t table_rows, TileOutput& output)
+      : shape_(shape), slots_(slots), table_rows_(table_rows), output_(output) {}
 
   // `row` holds the other cells, and has room for a palette.
   void Begin(uint8_t* row, uint64_t both) {
@@ -40,7 +40,7 @@ class LastCells {
   const RowShape shape_;
   const uint32_t slots_;
   const uint32_t table_rows_;
-  Outlet& outlet_;
+  TileOutput& output_;
   uint8_t* row_ = nullptr;
   uint64_t both_ = 0;
   uint32_t gathered_ = 0;

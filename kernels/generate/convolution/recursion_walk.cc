@@ -11,12 +11,12 @@ namespace {
 
 class Walker {
  public:
-  Walker(const Recursion& recursion, Outlet& outlet)
+  Walker(const Recursion& recursion, TileOutput& output)
       : recursion_(recursion),
         census_(*recursion.census),
-        outlet_(outlet),
-        pruner_(outlet.pruner()),
-        table_rows_(outlet.TableRows(recursion.shape)),
+        output_(output),
+        pruner_(output.pruner()),
+        table_rows_(output.TableRows(recursion.shape)),
         writer_(recursion, table_rows_),
         tables_(recursion, writer_, table_rows_),
         stack_(recursion, writer_, pruner_, table_rows_) {}
@@ -24,7 +24,7 @@ class Walker {
   void Run(const BigInt& from) {
     // A pruned walk descends to the row itself, so that it meets only whole subtrees.
     const std::optional<ListRow> start =
-        Seek(recursion_, from, pruner_ != nullptr ? 1 : table_rows_, stack_, outlet_);
+        Seek(recursion_, from, pruner_ != nullptr ? 1 : table_rows_, stack_, output_);
     if (!start.has_value()) return;
     auto [list, skipped] = *start;
     if (pruner_ != nullptr) return RunPruned(list);
@@ -38,7 +38,7 @@ class Walker {
         Tile tile = tables_.Join(list, stack_.row());
         tile.first += skipped;
         tile.rows -= skipped;
-        if (!outlet_.Send(tile) || !Sweep(stack_.top(), list, tile)) return;
+        if (!output_.Send(tile) || !Sweep(stack_.top(), list, tile)) return;
       }
       list = stack_.NextTerm();
     }
@@ -62,7 +62,7 @@ class Walker {
       } else if (RowsOf(list) > table_rows_ || (shuffles && verdict == Verdict::kSome)) {
         list = stack_.Unfold(stack_.Open(*list));
         continue;
-      } else if (!outlet_.Send(tables_.Join(list, stack_.row()))) {
+      } else if (!output_.Send(tables_.Join(list, stack_.row()))) {
         return;
       }
       list = stack_.NextTerm();
@@ -108,7 +108,7 @@ class Walker {
       tile.first = at_end ? tile.table->rows - tile.rows : 0;
       link = next;
       writer_.Write(head_first ? draw.from.end() - link : draw.from.first + link - 1, 0, 1, item);
-      if (!outlet_.Send(tile)) return false;
+      if (!output_.Send(tile)) return false;
     }
     if (link != frame.link) stack_.EnterLink(frame, link);
     return true;
@@ -126,7 +126,7 @@ class Walker {
     for (uint64_t i = 0; i < draw.from.size; ++i) {
       writer_.Write(draw.reversed ? draw.from.end() - 1 - i : draw.from.first + i, 0, 1,
                     stack_.Slot(draw.slot));
-      if (!outlet_.Send(tile)) return false;
+      if (!output_.Send(tile)) return false;
     }
     return true;
   }
@@ -150,14 +150,14 @@ class Walker {
       writer_.Write(draw.from.first + low + (next < omitted ? 1 : 0), 1,
                     std::max(omitted, next) - low, stack_.Slot(draw.slot + low));
       omitted = next;
-      if (!outlet_.Send(tables_.Join(nullptr, stack_.row()))) return false;
+      if (!output_.Send(tables_.Join(nullptr, stack_.row()))) return false;
     }
     return true;
   }
 
   const Recursion& recursion_;
   const Census& census_;
-  Outlet& outlet_;
+  TileOutput& output_;
   Pruner* const pruner_;
   const uint32_t table_rows_;
   SlotWriter writer_;
@@ -169,6 +169,8 @@ class Walker {
 
 }  // namespace
 
-void Recursion::Walk(const BigInt& from, Outlet& outlet) const { Walker(*this, outlet).Run(from); }
+void Recursion::Walk(const BigInt& from, TileOutput& output) const {
+  Walker(*this, output).Run(from);
+}
 
 }  // namespace crossjoin

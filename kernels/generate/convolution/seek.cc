@@ -55,13 +55,13 @@ BigInt SeekTerm(const Recursion& recursion, const TermStack& stack, Frame& frame
 }  // namespace
 
 std::optional<ListRow> Seek(const Recursion& recursion, const BigInt& rank, uint32_t most_rows,
-                            TermStack& stack, Outlet& outlet) {
+                            TermStack& stack, TileOutput& output) {
   const Factor* list = stack.Start();
   if (rank == 0) return ListRow{list, 0};
   std::vector<BigInt> digits;  // the rank within each factor of the list
   PushDigits(rank, list, nullptr, *recursion.census, digits);
   while (RowsOf(list) > most_rows) {
-    if (outlet.Stopped()) return std::nullopt;
+    if (output.Stopped()) return std::nullopt;
     Frame& frame = stack.Open(*list);
     BigInt within = SeekTerm(recursion, stack, frame, std::move(digits.back()));
     digits.pop_back();

@@ -15,8 +15,8 @@ struct ListRow {
 };
 
 // Unfolds a fresh stack down to a list that starts at row `rank`, or that holds it and has at most
-// `most_rows` rows. Empty if the outlet is stopped.
+// `most_rows` rows. Empty if the output is stopped.
 std::optional<ListRow> Seek(const Recursion& recursion, const BigInt& rank, uint32_t most_rows,
-                            TermStack& stack, Outlet& outlet);
+                            TermStack& stack, TileOutput& output);
 
 }  // namespace crossjoin

@@ -71,9 +71,9 @@ absl::Status SizedFamily::Cut(const RankRange& range, TileSink& sink, const Stop
     const BigInt& begin = std::max(range.begin, ranks.begin);
     const BigInt& end = std::min(range.end, ranks.end);
     if (begin >= end) continue;
-    Outlet outlet(end - begin, sink, stop);
-    GeneratorOf(k)->Walk(begin - ranks.begin, outlet);
-    if (outlet.refused()) return absl::CancelledError("the walk was cancelled");
+    TileOutput output(end - begin, sink, stop);
+    GeneratorOf(k)->Walk(begin - ranks.begin, output);
+    if (output.refused()) return absl::CancelledError("the walk was cancelled");
   }
   return absl::OkStatus();
 }

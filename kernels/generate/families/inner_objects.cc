@@ -43,8 +43,8 @@ Recursion PlainSpace(uint64_t n, uint32_t k, Split split, bool ordered) {
 std::vector<uint64_t> RowsOf(const Generator& space, uint64_t first, uint64_t count) {
   CellCollector cells;
   const StopCheck never = NeverStop;
-  Outlet outlet(count, cells, never);
-  space.Walk(first, outlet);
+  TileOutput output(count, cells, never);
+  space.Walk(first, output);
   return std::move(cells).Finish();
 }
 

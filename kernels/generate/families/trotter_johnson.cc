@@ -82,11 +82,11 @@ class TrotterJohnson final : public Generator {
     return rank;
   }
 
-  void Walk(const BigInt& from, Outlet& outlet) const override {
+  void Walk(const BigInt& from, TileOutput& output) const override {
     uint32_t head = n_;  // the items that the walk steps itself
     uint32_t rows = 1;
     while (shape_.row_bytes() <= kMaxPaletteBytes && head > 2 &&
-           rows * head <= outlet.TableRows(shape_)) {
+           rows * head <= output.TableRows(shape_)) {
       rows *= head--;
     }
     const BigInt head_rank = from / rows;
@@ -101,7 +101,7 @@ class TrotterJohnson final : public Generator {
                                                    Interleavings(head, rows, 1)};
     int parity = mpz_odd_p(head_rank.get_mpz_t());
     for (uint32_t first = BigInt(from % rows).get_ui();
-         outlet.Send({tables[parity].get(), first, rows - first, left.data()});
+         output.Send({tables[parity].get(), first, rows - first, left.data()});
          first = 0, parity ^= 1) {
       const uint32_t changed = changes.Step();
       write(changed);

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "kernels/optimize/best_rows/descent.h"
-#include "kernels/optimize/state_codec.h"
+#include "kernels/optimize/steps.h"
 
 namespace crossjoin::best_rows {
 namespace {
@@ -19,7 +19,7 @@ uint64_t Fingerprint(const std::vector<uint32_t>& order) {
 
 // The search is for sets of items. A set scores the same in any order, and ranks first in ascending
 // order, so the best M permutations are among the orders of the best M sets.
-class BestSets final : public BestRows {
+class BestSets final : public Stepwise<Branch, BestRows> {
  public:
   BestSets(SearchSpace space, Objective objective, int places, bool ordered, bool has_rows)
       : space_(std::move(space)),
@@ -28,27 +28,6 @@ class BestSets final : public BestRows {
         ordered_(ordered),
         has_rows_(has_rows),
         fingerprint_(Fingerprint(space_.items.order())) {}
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    Leaders leaders(objective_.top);
-    if (!leaders.OfferChoice(shard.incumbent.choice, space_.scores)) return ForeignShard();
-    CJ_ASSIGN_OR_RETURN(const std::vector<Branch> branches, BranchesOf(shard.subtree));
-    ShardResult result;
-    const uint64_t steps = shard.budget / kStepNanoseconds / std::max<size_t>(branches.size(), 1);
-    for (const Branch& branch : branches) {
-      for (const Branch& rest :
-           Descent(space_, leaders).Search(branch, steps + 2 * branch.k + 2, context.stop)) {
-        result.open.push_back({CostOf(rest.bound), StateWriter()
-                                                       .Put(fingerprint_)
-                                                       .Put(rest.k)
-                                                       .Put(rest.positions)
-                                                       .Put(rest.next)
-                                                       .Finish()});
-      }
-    }
-    result.best = IncumbentOf(leaders);
-    return result;
-  }
 
   absl::Status Check(const Incumbent& incumbent) const override {
     Leaders leaders(objective_.top);
@@ -135,26 +114,42 @@ class BestSets final : public BestRows {
             leaders.ToChoice()};
   }
 
-  // The root is a branch for each size, the most promising first.
-  absl::StatusOr<std::vector<Branch>> BranchesOf(const Subtree& subtree) const {
+  // A branch for each size, the most promising first.
+  absl::Status Root(Step& step) const override {
     std::vector<Branch> branches;
-    if (subtree.state.empty()) {
-      for (uint32_t k = space_.drawing.min_k; has_rows_ && k <= space_.drawing.max_k; ++k) {
-        branches.push_back({.k = k, .bound = k == 0 ? 0 : *space_.items.BestFrom(0, 0, k)});
+    for (uint32_t k = space_.drawing.min_k; has_rows_ && k <= space_.drawing.max_k; ++k) {
+      branches.push_back({.k = k, .bound = k == 0 ? 0 : *space_.items.BestFrom(0, 0, k)});
+    }
+    std::stable_sort(branches.begin(), branches.end(),
+                     [](const Branch& a, const Branch& b) { return a.bound > b.bound; });
+    return Descend(branches, step);
+  }
+
+  absl::Status Expand(Branch branch, Step& step) const override { return Descend({branch}, step); }
+
+  absl::Status Descend(const std::vector<Branch>& branches, Step& step) const {
+    Leaders leaders = LeadersOf(step.best);
+    const uint64_t steps = step.budget / kStepNanoseconds / std::max<size_t>(branches.size(), 1);
+    for (const Branch& branch : branches) {
+      for (const Branch& rest :
+           Descent(space_, leaders).Search(branch, steps + 2 * branch.k + 2, step.stop)) {
+        step.Open(CostOf(rest.bound), rest);
       }
-      std::stable_sort(branches.begin(), branches.end(),
-                       [](const Branch& a, const Branch& b) { return a.bound > b.bound; });
-      return branches;
     }
-    Branch& branch = branches.emplace_back();
+    step.best = IncumbentOf(leaders);
+    return absl::OkStatus();
+  }
+
+  std::string Pack(const Branch& branch) const override {
+    return PackFields(fingerprint_, branch.k, branch.positions, branch.next);
+  }
+
+  std::optional<Branch> Unpack(absl::string_view bytes) const override {
+    Branch branch;
     uint64_t fingerprint = 0;
-    StateReader reader(subtree.state);
-    reader.Get(fingerprint).Get(branch.k).Get(branch.positions).Get(branch.next);
-    if (!reader.complete() || fingerprint != fingerprint_ || !has_rows_ ||
-        !IsOpenBranch(space_, branch)) {
-      return ForeignShard();
-    }
-    return branches;
+    const bool valid = UnpackFields(bytes, fingerprint, branch.k, branch.positions, branch.next) &&
+                       fingerprint == fingerprint_ && has_rows_ && IsOpenBranch(space_, branch);
+    return valid ? std::optional(branch) : std::nullopt;
   }
 
   const SearchSpace space_;

@@ -1,11 +1,8 @@
-// The best hyperplane. A choice lists the points that it gets wrong. The search has four steps:
-//
-//   the root      a local fit, which finds a separator if there is one
-//   "bound"       a lower bound from inseparable subsets, and then a shortlist of points
-//   "fit SEED"    more local fits, if the last step will be long
-//   "FIRST END"   a range of pencils; after a "|", the shortlist that they are drawn from
+// The best hyperplane. A choice lists the points that it gets wrong. The root is a local fit, which
+// finds a separator if there is one.
 #include <algorithm>
 #include <utility>
+#include <variant>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
@@ -15,8 +12,7 @@
 #include "kernels/optimize/classify/planes/direction_boxes.h"
 #include "kernels/optimize/classify/planes/inseparable.h"
 #include "kernels/optimize/classify/two_classes.h"
-#include "kernels/optimize/rank_subtree.h"
-#include "kernels/optimize/state_codec.h"
+#include "kernels/optimize/steps.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::classify {
@@ -28,31 +24,21 @@ constexpr double kBoundWork = 2e9;
 constexpr double kBoxWork = 8e9;
 constexpr size_t kMostBoxedRank = 6;
 
-class Linear final : public Classifier {
+// Takes a lower bound from inseparable subsets, and then makes a shortlist of points.
+struct Bounding {};
+// One more local fit, for a search that will be long.
+struct Refit {
+  uint32_t seed;
+};
+struct Pencils {
+  RankRange ranks;
+  std::vector<uint32_t> shortlist;  // that they are drawn from; empty for all the points
+};
+using LinearNode = std::variant<Bounding, Refit, Pencils>;
+
+class Linear final : public Stepwise<LinearNode, Classifier> {
  public:
   explicit Linear(TrainingSet set) : data_(std::move(set)) {}
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    ShardResult result{.best = std::min({shard.incumbent, AllOfOneClass(0), AllOfOneClass(1)})};
-    const double bound = std::max(data_.floor(), shard.subtree.bound);
-    if (result.best.cost <= bound) return result;
-    Tope best{static_cast<uint64_t>(result.best.cost - data_.floor()), result.best.choice};
-    absl::string_view state = shard.subtree.state;
-    if (uint32_t seed = 0;
-        state.empty() || (absl::ConsumePrefix(&state, "fit ") && absl::SimpleAtoi(state, &seed))) {
-      const FitEffort effort{data_.Affordable(seed == 0 ? kFirstFitWork : kLaterFitWork), seed};
-      Tope fitted = FitLocally(*data_.whitened, tally_.weights, effort, context.stop);
-      if (fitted.loss < best.loss) best = std::move(fitted);
-      if (seed == 0) result.open = {{bound, context.stop() ? "" : "bound"}};
-    } else if (state == "bound") {
-      Bound(best, result, context.stop);
-    } else {
-      CJ_RETURN_IF_ERROR(SearchPencils(shard, bound, best, result, context.stop));
-    }
-    result.best = {static_cast<double>(best.loss) + data_.floor(), std::move(best.negatives)};
-    return result;
-  }
 
   absl::Status Check(const Incumbent& incumbent) const override {
     const std::vector<uint32_t>& wrong = incumbent.choice;
@@ -85,7 +71,33 @@ class Linear final : public Classifier {
   }
 
  private:
-  void Bound(Tope& best, ShardResult& result, const StopCheck& stop) const {
+  bool Settle(Step& step) const override {
+    step.best = std::min({step.best, AllOfOneClass(0), AllOfOneClass(1)});
+    return step.best.cost <= BoundOf(step);
+  }
+
+  absl::Status Root(Step& step) const override {
+    CJ_RETURN_IF_ERROR(Expand(Refit{0}, step));
+    step.stop() ? step.Repeat(BoundOf(step)) : step.Open(BoundOf(step), Bounding{});
+    return absl::OkStatus();
+  }
+
+  absl::Status Expand(LinearNode node, Step& step) const override {
+    Tope best{static_cast<uint64_t>(step.best.cost - data_.floor()), step.best.choice};
+    std::visit([&](const auto& each) { Improve(each, best, step); }, node);
+    step.best = {static_cast<double>(best.loss) + data_.floor(), std::move(best.negatives)};
+    return absl::OkStatus();
+  }
+
+  void Improve(Refit fit, Tope& best, Step& step) const {
+    const FitEffort effort{data_.Affordable(fit.seed == 0 ? kFirstFitWork : kLaterFitWork),
+                           fit.seed};
+    Tope fitted = FitLocally(*data_.whitened, tally_.weights, effort, step.stop);
+    if (fitted.loss < best.loss) best = std::move(fitted);
+  }
+
+  void Improve(Bounding /*node*/, Tope& best, Step& step) const {
+    const StopCheck& stop = step.stop;
     const Whitened& points = *data_.whitened;
     const bool boxed = data_.search.has_value() && data_.oriented->rank() == points.rank() &&
                        points.rank() >= 3 && points.rank() <= kMostBoxedRank;
@@ -100,56 +112,64 @@ class Linear final : public Classifier {
           NarrowDirections(points, *data_.search, best, static_cast<uint64_t>(kBoxWork), stop);
     }
     const double bound = data_.floor() + static_cast<double>(std::max(packed, shortlist.bound));
-    if (stop()) {
-      result.open = {{bound, "bound"}};
-      return;
-    }
+    if (stop()) return step.Repeat(bound);
     const size_t listed = boxed ? shortlist.vectors.size() : points.size();
     const bool is_long =
         !data_.search.has_value() || data_.search->Work(listed) > 4 * kLaterFits * kLaterFitWork;
     for (uint32_t seed = 1; is_long && seed <= kLaterFits; ++seed) {
-      result.open.push_back({bound, absl::StrCat("fit ", seed)});
+      step.Open(bound, Refit{seed});
     }
     if (!data_.search.has_value()) {
-      result.closed_bound = bound;
+      step.closed_bound = bound;
     } else if (const BigInt pencils = data_.search->PencilsAmong(listed); pencils > 0) {
-      result.open.push_back(SubtreeOf({0, pencils}, bound));
-      if (listed < points.size()) {
-        absl::StrAppend(&result.open.back().state, "|",
-                        StateWriter().Put(shortlist.vectors).Finish());
-      }
-      result.work = TotalWork() - Binomial(listed, data_.oriented->rank() - 1).get_d();
+      if (listed == points.size()) shortlist.vectors.clear();
+      step.Open(bound, Pencils{{0, pencils}, shortlist.vectors});
+      step.work = TotalWork() - Binomial(listed, data_.oriented->rank() - 1).get_d();
     }
   }
 
-  absl::Status SearchPencils(const Shard& shard, double bound, Tope& best, ShardResult& result,
-                             const StopCheck& stop) const {
-    const std::pair<std::string, std::string> parts =
-        absl::StrSplit(shard.subtree.state, absl::MaxSplits('|', 1));
-    const auto& [ranks, listed] = parts;
+  void Improve(const Pencils& pencils, Tope& best, Step& step) const {
+    const auto search = [&](const RankRange& range) -> BigInt {
+      const auto outcome = data_.search->Search(range, best, step.stop, pencils.shortlist);
+      step.work = outcome.planes;
+      return outcome.pencils;
+    };
+    const uint64_t affordable = 1 + step.budget / 2 / data_.search->PencilWork();
+    for (const RankRange& rest : pencils.ranks.Advance(affordable, search)) {
+      step.Open(BoundOf(step), Pencils{rest, pencils.shortlist});
+    }
+  }
+
+  // "bound", "fit SEED", or the ranks and then perhaps "|" and the shortlist.
+  std::string Pack(const LinearNode& node) const override {
+    if (const auto* fit = std::get_if<Refit>(&node)) return absl::StrCat("fit ", fit->seed);
+    const auto* pencils = std::get_if<Pencils>(&node);
+    if (pencils == nullptr) return "bound";
+    return pencils->ranks.ToString() +
+           (pencils->shortlist.empty() ? "" : "|" + PackFields(pencils->shortlist));
+  }
+
+  std::optional<LinearNode> Unpack(absl::string_view bytes) const override {
+    if (bytes == "bound") return Bounding{};
+    if (uint32_t seed = 0; absl::ConsumePrefix(&bytes, "fit ") && absl::SimpleAtoi(bytes, &seed)) {
+      return Refit{seed};
+    }
+    const std::pair<absl::string_view, absl::string_view> parts =
+        absl::StrSplit(bytes, absl::MaxSplits('|', 1));
     std::vector<uint32_t> shortlist;
     if (!data_.search.has_value() ||
-        !(listed.empty() || StateReader(listed).Get(shortlist).complete()) ||
+        !(parts.second.empty() || UnpackFields(parts.second, shortlist)) ||
         !AscendsBelow(shortlist, tally_.rows.size())) {
-      return ForeignShard();
+      return std::nullopt;
     }
-    const LightestTope& search = *data_.search;
-    CJ_ASSIGN_OR_RETURN(
-        RankRange range,
-        RangeOf({bound, ranks},
-                search.PencilsAmong(listed.empty() ? tally_.rows.size() : shortlist.size())));
-    result.open = SplitRange(range, 1 + shard.budget / 2 / search.PencilWork(), bound);
-    if (result.open.empty()) {
-      const LightestTope::Outcome outcome = search.Search(range, best, stop, shortlist);
-      result.work = outcome.planes;
-      range.begin += outcome.pencils;
-      if (range.size() > 0) result.open.push_back(SubtreeOf(range, bound));
-    }
-    for (Subtree& subtree : result.open) {
-      absl::StrAppend(&subtree.state, listed.empty() ? "" : "|", listed);
-    }
-    return absl::OkStatus();
+    const std::optional<RankRange> ranks = RankRange::Parse(
+        parts.first,
+        data_.search->PencilsAmong(shortlist.empty() ? tally_.rows.size() : shortlist.size()));
+    if (!ranks.has_value()) return std::nullopt;
+    return Pencils{*ranks, std::move(shortlist)};
   }
+
+  double BoundOf(const Step& step) const { return std::max(data_.floor(), step.bound); }
 
   double CostOf(const std::vector<uint32_t>& wrong) const {
     uint64_t errors = tally_.unavoidable;

@@ -1,21 +1,28 @@
 // A maxout unit: K-combinations of pieces, which are D-combinations of points.
 //
 // A choice is the inside class, and then for each piece the number of points that it has on the
-// wrong side, followed by those points. The root fits pieces greedily, and the subtree after it
-// makes the table of pieces. Every other is a class with a range of first pieces.
+// wrong side, followed by those points. The root fits pieces greedily.
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <variant>
 
 #include "kernels/optimize/classify/pieces.h"
 #include "kernels/optimize/classify/two_classes.h"
 #include "kernels/optimize/lazy.h"
-#include "kernels/optimize/state_codec.h"
+#include "kernels/optimize/steps.h"
 
 namespace crossjoin::classify {
 namespace {
 
-constexpr char kTableState[] = "table";
+// The units of one inside class that start with some pieces of the table.
+struct FirstPieces {
+  uint32_t inside = 0;
+  uint32_t next = 0;
+  uint32_t end = 0;
+};
+struct Tabulating {};
+using MaxoutNode = std::variant<Tabulating, FirstPieces>;
 
 using WrongPoints = std::vector<std::vector<uint32_t>>;  // of each piece
 
@@ -113,56 +120,10 @@ class Combiner {
   uint64_t work_ = 0;
 };
 
-class Maxout final : public Classifier {
+class Maxout final : public Stepwise<MaxoutNode, Classifier> {
  public:
   Maxout(TrainingSet set, uint32_t pieces, MemoryLease& memory)
       : data_(std::move(set)), pieces_(pieces), memory_(memory) {}
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    ShardResult result{.best = std::min({shard.incumbent, Encode(0, {}), Encode(1, {})})};
-    if (result.best.cost <= Floor()) return result;
-    if (shard.subtree.state.empty()) {
-      FitGreedily(result.best, context.stop);
-      result.open = {{Floor(), context.stop() ? "" : kTableState}};
-      return result;
-    }
-    if (!data_.search.has_value()) return GiveUp(std::move(result));  // on so many terms
-    const absl::StatusOr<const Table*> table =
-        table_.Get([&] { return Prepare(result.best, context.stop); });
-    if (absl::IsCancelled(table.status())) {
-      result.open = {{Floor(), shard.subtree.state}};
-      return result;
-    }
-    if (absl::IsResourceExhausted(table.status())) return GiveUp(std::move(result));
-    CJ_RETURN_IF_ERROR(table.status());
-    result.best = std::min(result.best, (*table)->linear);
-    if (shard.subtree.state == kTableState) {
-      for (uint32_t inside = 0; inside < 2; ++inside) {
-        Open(inside, 0, (*table)->pieces[inside].size(), 16, result);
-      }
-      return result;
-    }
-    uint32_t inside = 0;
-    uint32_t next = 0;
-    uint32_t end = 0;
-    if (!StateReader(shard.subtree.state).Get(inside).Get(next).Get(end).complete() || inside > 1 ||
-        end > (*table)->pieces[inside].size()) {
-      return ForeignShard();
-    }
-    const Pieces& pieces = (*table)->pieces[inside];
-    auto least_loss = static_cast<uint64_t>(result.best.cost - Floor());
-    Combiner combiner(pieces, pieces_, least_loss, context.stop);
-    while (next < end && combiner.work() < shard.budget && !context.stop() &&
-           combiner.StartWith(next)) {
-      ++next;
-    }
-    if (!combiner.best().empty()) {
-      result.best = Encode(inside, PointsOf(pieces, inside, combiner.best()));
-    }
-    Open(inside, next, end, 2, result);
-    return result;
-  }
 
   absl::Status Check(const Incumbent& incumbent) const override {
     if (incumbent == Incumbent{}) return absl::OkStatus();
@@ -208,10 +169,62 @@ class Maxout final : public Classifier {
   };
 
   double Floor() const { return data_.floor(); }
-  // Leaves the best so far unproved.
-  ShardResult GiveUp(ShardResult result) const {
-    result.closed_bound = Floor();
-    return result;
+  bool Settle(Step& step) const override {
+    step.best = std::min({step.best, Encode(0, {}), Encode(1, {})});
+    return step.best.cost <= Floor();
+  }
+
+  absl::Status Root(Step& step) const override {
+    FitGreedily(step.best, step.stop);
+    step.stop() ? step.Repeat(Floor()) : step.Open(Floor(), Tabulating{});
+    return absl::OkStatus();
+  }
+
+  absl::Status Expand(MaxoutNode node, Step& step) const override {
+    const absl::StatusOr<const Table*> table =
+        data_.search.has_value() ? table_.Get([&] { return Prepare(step.best, step.stop); })
+                                 : absl::ResourceExhaustedError("there are too many terms");
+    if (absl::IsCancelled(table.status())) {
+      step.Repeat(Floor());
+    } else if (absl::IsResourceExhausted(table.status())) {
+      step.closed_bound = Floor();  // which leaves the best so far unproved
+    } else {
+      CJ_RETURN_IF_ERROR(table.status());
+      step.best = std::min(step.best, (*table)->linear);
+      if (const auto* firsts = std::get_if<FirstPieces>(&node)) {
+        return Combine((*table)->pieces[firsts->inside], *firsts, step);
+      }
+      for (uint32_t inside = 0; inside < 2; ++inside) {
+        Open({inside, 0, static_cast<uint32_t>((*table)->pieces[inside].size())}, 16, step);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Combine(const Pieces& pieces, FirstPieces firsts, Step& step) const {
+    if (firsts.end > pieces.size()) return ForeignShard();
+    auto least_loss = static_cast<uint64_t>(step.best.cost - Floor());
+    Combiner combiner(pieces, pieces_, least_loss, step.stop);
+    while (firsts.next < firsts.end && combiner.work() < step.budget && !step.stop() &&
+           combiner.StartWith(firsts.next)) {
+      ++firsts.next;
+    }
+    if (!combiner.best().empty()) {
+      step.best = Encode(firsts.inside, PointsOf(pieces, firsts.inside, combiner.best()));
+    }
+    Open(firsts, 2, step);
+    return absl::OkStatus();
+  }
+
+  std::string Pack(const MaxoutNode& node) const override {
+    const auto* firsts = std::get_if<FirstPieces>(&node);
+    return firsts != nullptr ? PackFields(*firsts) : "table";
+  }
+
+  std::optional<MaxoutNode> Unpack(absl::string_view bytes) const override {
+    if (bytes == "table") return Tabulating{};
+    if (FirstPieces firsts; UnpackFields(bytes, firsts) && firsts.inside < 2) return firsts;
+    return std::nullopt;
   }
 
   bool IsInside(uint32_t point, uint32_t inside) const {
@@ -254,14 +267,12 @@ class Maxout final : public Classifier {
     return table;
   }
 
-  void Open(uint32_t inside, uint32_t first, uint32_t end, uint64_t parts,
-            ShardResult& result) const {
+  void Open(const FirstPieces& firsts, uint64_t parts, Step& step) const {
+    const auto [inside, first, end] = firsts;
     for (uint64_t part = 0; part < parts && first < end; ++part) {
       const uint32_t from = first + (end - first) * part / parts;
       const uint32_t to = first + (end - first) * (part + 1) / parts;
-      if (from < to) {
-        result.open.push_back({Floor(), StateWriter().Put(inside).Put(from).Put(to).Finish()});
-      }
+      if (from < to) step.Open(Floor(), FirstPieces{inside, from, to});
     }
   }
 

@@ -8,6 +8,7 @@
 #include "kernels/optimize/kmedoids/costs/dense_costs.h"
 #include "kernels/optimize/kmedoids/costs/points/arrange.h"
 #include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::kmedoids {
@@ -16,7 +17,7 @@ Clustering ClusterAround(const Input& input, std::vector<uint32_t> medoids) {
   std::sort(medoids.begin(), medoids.end());
   Selection selection{FirstIds(PointsOf(input)), {}, medoids};
   constexpr size_t kWorthATree = 100;  // medoids
-  if (input.metric != Metric::kPrecomputed && !CountsMismatches(input.metric) &&
+  if (input.metric != Metric::kPrecomputed && !TraitsOf(input.metric).counts_mismatches() &&
       medoids.size() >= kWorthATree) {
     Arrange(Vectors::RowsOf(input.data), absl::MakeSpan(selection.points));
   }

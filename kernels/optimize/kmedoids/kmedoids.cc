@@ -6,6 +6,7 @@
 
 #include "kernels/optimize/kmedoids/costs/selection.h"
 #include "kernels/optimize/kmedoids/exhaustive/exhaustive.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "kernels/optimize/kmedoids/search/bounded.h"
 #include "kernels/row_error.h"
 
@@ -46,9 +47,10 @@ absl::Status CheckPoint(absl::Span<const double> point, Metric metric, size_t ro
 // No distance that the point takes part in, as the larger of two, exceeds this.
 double Reach(absl::Span<const double> point, Metric metric) {
   if (metric == Metric::kCosine || metric == Metric::kHaversine) return 1e5;
-  const bool squares = metric <= Metric::kEuclideanFloor || metric == Metric::kEuclideanRound ||
-                       metric == Metric::kEuclideanCeiling;
-  double reach = metric >= Metric::kCorrelation ? 2 : 0;
+  const MetricTraits& traits = TraitsOf(metric);
+  const bool squares = traits.values == Values::kNumbers && traits.norm != Norm::kAbsolutes &&
+                       traits.norm != Norm::kLargest;
+  double reach = traits.values == Values::kDirections || traits.counts_mismatches() ? 2 : 0;
   for (const double value : point) {
     if (std::isfinite(value)) reach += squares ? 4 * value * value : 2 * std::abs(value);
   }

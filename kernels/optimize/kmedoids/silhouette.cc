@@ -8,8 +8,9 @@
 #include "absl/synchronization/mutex.h"
 #include "kernels/optimize/kmedoids/assign.h"
 #include "kernels/optimize/kmedoids/costs/dense_costs.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "kernels/optimize/parallel.h"
-#include "kernels/optimize/state_codec.h"
+#include "kernels/optimize/steps.h"
 #include "kernels/status_macros.h"
 #include "kernels/threading.h"
 
@@ -20,8 +21,8 @@ constexpr size_t kScoredAtOnce = 32;
 
 // A sum of squared distances to a cluster is that to its mean, and a constant (König and Huygens).
 bool HasClosedForm(const Input& input) {
-  return input.metric == Metric::kSquaredEuclidean || input.metric == Metric::kCosine ||
-         input.metric == Metric::kCorrelation;
+  return input.metric == Metric::kSquaredEuclidean ||
+         TraitsOf(input.metric).values == Values::kDirections;
 }
 
 double MassOf(const Input& input) {
@@ -157,35 +158,10 @@ class Scorer {
   std::vector<uint32_t> block_labels_;
 };
 
-class SilhouetteProblem final : public Problem {
+// It has one node, a fork, which is its number of parts.
+class SilhouetteProblem final : public Stepwise<uint32_t> {
  public:
   explicit SilhouetteProblem(const Input& input) : input_(input) {}
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    const size_t points = input_.data.rows;
-    const size_t parts = Parts();
-    if (!shard.incumbent.exists() || (shard.part.has_value() && shard.part->index >= parts)) {
-      return ForeignShard();
-    }
-    ShardResult result;
-    if (shard.part.has_value()) {
-      if (context.stop()) return result;
-      const size_t first = points * shard.part->index / parts;
-      const size_t end = points * (shard.part->index + 1) / parts;
-      const double sum = ScorerOf(shard.incumbent.choice)->Sum(first, end, context.stop);
-      if (context.stop()) return result;
-      result.answer = StateWriter().Put(sum).Finish();
-      result.work = static_cast<double>(end - first);
-    } else if (shard.subtree.answers.size() != parts) {
-      result.open.push_back({0, "", std::vector<std::string>(parts)});
-    } else {
-      double sum = 0;
-      for (const std::string& answer : shard.subtree.answers) sum += SilhouetteIn(answer);
-      result.answer = StateWriter().Put(sum / MassOf(input_)).Finish();
-    }
-    return result;
-  }
 
   absl::Status Check(const Incumbent& incumbent) const override {
     const bool valid =
@@ -197,7 +173,37 @@ class SilhouetteProblem final : public Problem {
   double TotalWork() const override { return static_cast<double>(input_.data.rows); }
 
  private:
-  size_t Parts() const {
+  absl::Status Root(Step& step) const override {
+    step.Fork(0, Parts(), Parts());
+    return absl::OkStatus();
+  }
+
+  absl::Status Part(const uint32_t& parts, uint32_t index, Step& step) const override {
+    if (!step.best.exists() || index >= parts) return ForeignShard();
+    if (step.stop()) return absl::OkStatus();
+    const size_t first = input_.data.rows * index / parts;
+    const size_t end = input_.data.rows * (index + 1) / parts;
+    const double sum = ScorerOf(step.best.choice)->Sum(first, end, step.stop);
+    if (step.stop()) return absl::OkStatus();
+    step.answer = PackFields(sum);
+    step.work = static_cast<double>(end - first);
+    return absl::OkStatus();
+  }
+
+  absl::Status Join(uint32_t /*parts*/, absl::Span<const std::string> answers,
+                    Step& step) const override {
+    double sum = 0;
+    for (const std::string& answer : answers) sum += SilhouetteIn(answer);
+    step.answer = PackFields(sum / MassOf(input_));
+    return absl::OkStatus();
+  }
+
+  std::string Pack(const uint32_t& parts) const override { return PackFields(parts); }
+  std::optional<uint32_t> Unpack(absl::string_view bytes) const override {
+    return bytes == Pack(Parts()) ? std::optional(Parts()) : std::nullopt;
+  }
+
+  uint32_t Parts() const {
     constexpr double kPartSteps = 1e9;  // about a fifth of a second
     const size_t points = input_.data.rows;
     const size_t each = (HasClosedForm(input_) ? 4 * input_.k : points) *

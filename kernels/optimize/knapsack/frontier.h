@@ -16,7 +16,7 @@
 #include "absl/status/statusor.h"
 #include "kernels/cpu/aligned_vector.h"
 #include "kernels/huge_pages.h"
-#include "kernels/optimize/knapsack/outlook.h"
+#include "kernels/optimize/knapsack/completion_bound.h"
 #include "kernels/optimize/knapsack/trail.h"
 #include "kernels/optimize/problem.h"
 #include "kernels/optimize/state_codec.h"
@@ -43,7 +43,8 @@ struct Record {
 
   // The least bound that could be better.
   RealFor<Int> needed() const {
-    return std::nextafter(Outlook<Int>::ToReal(value + unit), -Outlook<Int>::kEndless);
+    return std::nextafter(CompletionBound<Int>::ToReal(value + unit),
+                          -CompletionBound<Int>::kEndless);
   }
 
   Int spare;
@@ -95,7 +96,7 @@ class Frontier {
   }
 
   // Decides one more flip. `rest` has all those that are still undecided here.
-  void Advance(uint32_t flip, const Outlook<Int>& rest, Record<Int>& record) {
+  void Advance(uint32_t flip, const CompletionBound<Int>& rest, Record<Int>& record) {
     if (trail_.links.size() > 2 * (live_links_ + size()) + 4096) {
       trail_.Collect(states_);
       live_links_ = trail_.links.size();
@@ -141,8 +142,8 @@ class Frontier {
     return work;
   }
 
-  RealFor<Int> Bound(const Outlook<Int>& rest) const {
-    RealFor<Int> most = -Outlook<Int>::kEndless;
+  RealFor<Int> Bound(const CompletionBound<Int>& rest) const {
+    RealFor<Int> most = -CompletionBound<Int>::kEndless;
     for (const State& state : states_) {
       most = std::max(most, rest.Bound(state.weight, state.value, state.count));
     }
@@ -244,7 +245,7 @@ class Frontier {
 
   // Drops the hopeless states, links the flipped ones, and records the best. `rest` is a copy, so
   // that it stays in registers.
-  void Sift(uint32_t flip, const Outlook<Int> rest, Record<Int>& record) {
+  void Sift(uint32_t flip, const CompletionBound<Int> rest, Record<Int>& record) {
     RealFor<Int> needed = record.needed();
     std::optional<uint32_t> best_end;
     Int best = record.value;

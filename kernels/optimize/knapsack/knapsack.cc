@@ -6,6 +6,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "kernels/optimize/knapsack/turns.h"
+#include "kernels/optimize/steps.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::knapsack {
@@ -16,11 +17,17 @@ constexpr uint64_t kBorrowedBytes = 640 << 20;  // for the last attempt on the r
 constexpr uint32_t kAttempts = 4;
 constexpr size_t kSplitStates = 1 << 18;
 
-// A subtree is a frontier over the plan's first flips. Its shard attempts to prove all of it, with
-// eight times the work of the attempt before. After the last, the frontier grows and is cut in
-// parts.
+// A frontier over the plan's first flips. Its shard attempts to prove all of it, with eight times
+// the work of the attempt before. After the last, the frontier grows and is cut in parts.
 template <typename Int>
-class Solver final : public Knapsack {
+struct Subproblem {
+  uint32_t decided;
+  Frontier<Int> frontier;
+  uint32_t attempts;
+};
+
+template <typename Int>
+class Solver final : public Stepwise<Subproblem<Int>, Knapsack> {
  public:
   Solver(Instance instance, std::optional<Plan> plan, Wide unit, int value_places,
          int weight_places, MemoryLease& memory)
@@ -30,24 +37,6 @@ class Solver final : public Knapsack {
         weight_places_(weight_places),
         memory_(memory) {
     if (plan.has_value()) prepared_.emplace(instance_, *std::move(plan));
-  }
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    ShardResult result{.best = shard.incumbent};
-    if (!prepared_.has_value()) return result;
-    CJ_ASSIGN_OR_RETURN(Node node, Unpack(shard.subtree.state));
-    Record<Int> record = RecordOf(shard.incumbent);
-    if (node.attempts < kAttempts) {
-      if (const std::optional<Real> bound = Attempt(node, shard.budget, record, context.stop)) {
-        node.attempts += context.stop() ? 0 : 1;
-        result.open = {Pack(node, *bound, shard)};
-      }
-    } else {
-      result.open = Split(std::move(node), shard, record, context.stop);
-    }
-    if (record.flips.has_value()) result.best = IncumbentOf(*record.flips);
-    return result;
   }
 
   absl::Status Check(const Incumbent& incumbent) const override {
@@ -79,11 +68,26 @@ class Solver final : public Knapsack {
  private:
   using Real = RealFor<Int>;
 
-  struct Node {
-    uint32_t decided;
-    Frontier<Int> frontier;
-    uint32_t attempts;
-  };
+  using Node = Subproblem<Int>;
+  using Step = typename Stepwise<Node, Knapsack>::Step;
+
+  bool Settle(Step& /*step*/) const override { return !prepared_.has_value(); }
+
+  absl::Status Root(Step& step) const override {
+    return Expand({0, Frontier<Int>(prepared_->plan), 0}, step);
+  }
+
+  absl::Status Expand(Node node, Step& step) const override {
+    Record<Int> record = RecordOf(step.best);
+    if (node.attempts == kAttempts) {
+      Split(std::move(node), record, step);
+    } else if (const std::optional<Real> gain = Attempt(node, step.budget, record, step.stop)) {
+      node.attempts += step.stop() ? 0 : 1;
+      Open(node, *gain, step);
+    }
+    if (record.flips.has_value()) step.best = IncumbentOf(*record.flips);
+    return absl::OkStatus();
+  }
 
   // Returns a bound on the subtree, unless it is proved.
   std::optional<Real> Attempt(const Node& node, uint64_t budget, Record<Int>& record,
@@ -101,45 +105,47 @@ class Solver final : public Knapsack {
     return turns.Bound();
   }
 
-  std::vector<Subtree> Split(Node node, const Shard& shard, Record<Int>& record,
-                             const StopCheck& stop) const {
+  void Split(Node node, Record<Int>& record, Step& step) const {
     ByLoss<Int> core(*prepared_, std::move(node.frontier), node.decided);
-    if (core.done()) return {};
+    if (core.done()) return;
     const auto is_small = [&] {
       return core.core().size() <= kSplitStates && core.bytes() < kShardBytes / 2;
     };
     do {
       core.Advance(record);
-    } while (!core.done() && is_small() && core.work() < shard.budget && !stop());
-    std::vector<Subtree> subtrees;
+    } while (!core.done() && is_small() && core.work() < step.budget && !step.stop());
+
     const size_t parts = core.done() ? 0 : std::min<size_t>(8, core.core().size());
     for (size_t index = 0; index < parts; ++index) {
       const Node part{core.decided(), core.core().Part(index, parts), kAttempts - 1};
-      subtrees.push_back(Pack(part, part.frontier.Bound(prepared_->from[part.decided]), shard));
+      Open(part, part.frontier.Bound(prepared_->from[part.decided]), step);
     }
-    return subtrees;
   }
 
-  Subtree Pack(const Node& node, Real bound, const Shard& parent) const {
+  // No subset of the node gains more than `most` over the plan's base.
+  void Open(const Node& node, Real most, Step& step) const {
+    const auto gain = static_cast<Wide>(std::floor(std::clamp<long double>(most, -1e36L, 1e36L)));
+    const Wide whole_units = gain - (gain % unit_ + unit_) % unit_;
+    step.Open(std::max(step.bound, CostOf(prepared_->plan.base_totals().value + whole_units)),
+              node);
+  }
+
+  std::string Pack(const Node& node) const override {
     StateWriter writer;
     node.frontier.Pack(writer.Put(node.decided));
-    const auto gain = static_cast<Wide>(std::floor(std::clamp<long double>(bound, -1e36L, 1e36L)));
-    const Wide whole_units = gain - (gain % unit_ + unit_) % unit_;
-    return {
-        std::max(parent.subtree.bound, CostOf(prepared_->plan.base_totals().value + whole_units)),
-        writer.Put(node.attempts).Finish()};
+    return writer.Put(node.attempts).Finish();
   }
 
-  absl::StatusOr<Node> Unpack(const std::string& state) const {
-    Node node{0, Frontier<Int>(prepared_->plan), 0};
-    if (state.empty()) return node;
-    StateReader reader(state);
-    reader.Get(node.decided);
-    CJ_ASSIGN_OR_RETURN(node.frontier, Frontier<Int>::Unpack(prepared_->plan, node.decided,
-                                                             instance_.limits_count(), reader));
-    if (!reader.complete()) reader.Get(node.attempts);  // checkpoints of version 1 end before it
-    if (!reader.complete() || node.attempts > kAttempts) return ForeignShard();
-    return node;
+  std::optional<Node> Unpack(absl::string_view bytes) const override {
+    uint32_t decided = 0;
+    uint32_t attempts = 0;
+    StateReader reader(bytes);
+    reader.Get(decided);
+    auto frontier =
+        Frontier<Int>::Unpack(prepared_->plan, decided, instance_.limits_count(), reader);
+    if (!reader.complete()) reader.Get(attempts);  // checkpoints of version 1 end before it
+    if (!frontier.ok() || !reader.complete() || attempts > kAttempts) return std::nullopt;
+    return Node{decided, *std::move(frontier), attempts};
   }
 
   Record<Int> RecordOf(const Incumbent& best) const {

@@ -15,7 +15,8 @@ namespace crossjoin::knapsack {
 template <typename Int>
 struct Prepared {
   Prepared(const Instance& instance, Plan chosen)
-      : plan(std::move(chosen)), from(plan.flips().size() + 1, Outlook<Int>(instance, plan)) {
+      : plan(std::move(chosen)),
+        from(plan.flips().size() + 1, CompletionBound<Int>(instance, plan)) {
     for (size_t flip = plan.flips().size(); flip-- > 0;) {
       from[flip] = from[flip + 1];
       from[flip].Include(plan.flips()[flip]);
@@ -42,7 +43,7 @@ struct Prepared {
   size_t flips() const { return plan.flips().size(); }
 
   Plan plan;
-  std::vector<Outlook<Int>> from;  // of the flips from each one on
+  std::vector<CompletionBound<Int>> from;  // of the flips from each one on
   std::vector<uint32_t> trades = plan.Trades();
   std::vector<uint32_t> sorted;  // the flips, as a frontier would have them
 };
@@ -172,8 +173,8 @@ class FromBothEnds {
   std::vector<uint32_t> order_;  // the flips, lightest first
   size_t first_ = 0;             // of those that neither frontier has
   size_t end_;
-  std::vector<Outlook<Int>> lighter_;  // of the flips before each position
-  std::vector<Outlook<Int>> heavier_;  // of those from it on, and of the subtree's own
+  std::vector<CompletionBound<Int>> lighter_;  // of the flips before each position
+  std::vector<CompletionBound<Int>> heavier_;  // of those from it on, and of the subtree's own
   uint64_t work_;
   bool paired_ = false;
 };

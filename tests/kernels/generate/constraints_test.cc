@@ -17,7 +17,7 @@ class Constraining : public testing::Test {
     return MakeConstrained(Space::Create(spec).value(), constraints, memory_).value();
   }
 
-  static oracle::Rows InParts(const RowFilter& filter, uint64_t parts) {
+  static oracle::Rows InParts(const RowSource& filter, uint64_t parts) {
     oracle::Rows rows;
     BlockFiller filler(1000, [&](const RowBlock& block) { return AppendRows(block, rows); });
     for (uint64_t part = 0; part < parts; ++part) {
@@ -27,7 +27,7 @@ class Constraining : public testing::Test {
     return rows;
   }
 
-  oracle::Rows Sample(const RowFilter& filter, const RankRange& range, uint64_t count,
+  oracle::Rows Sample(const RowSource& filter, const RankRange& range, uint64_t count,
                       uint64_t seed) {
     oracle::Rows rows;
     MemoryLease memory(budget_);
@@ -153,10 +153,9 @@ TEST_F(Constraining, FilteredSpacesJoin) {
     const std::shared_ptr<const RowFilter> left = Filter(x.spec, x.constraints);
     const std::shared_ptr<const RowFilter> right = Filter(y.spec, y.constraints);
     const SpaceSpec between = Combinations(3, seed % 3);
-    const auto both = JoinFiltered({{left->space(), left},
-                                    {Space::Create(between).value(), nullptr},
-                                    {right->space(), right}})
-                          .value();
+    const auto both =
+        JoinFiltered({left, std::make_shared<Space>(Space::Create(between).value()), right})
+            .value();
     const oracle::Rows expected = oracle::ListCrossJoin({x.rows, Listing(between), y.rows});
     ASSERT_EQ(InParts(*both, 1 + seed % 5), expected) << seed;
     ASSERT_EQ(both->Count(memory_, NeverStop).value_or(expected.size()), expected.size()) << seed;

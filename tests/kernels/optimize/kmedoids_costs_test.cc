@@ -7,6 +7,7 @@
 #include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 #include "kernels/optimize/kmedoids/costs/points/moment_bound.h"
 #include "kernels/optimize/kmedoids/costs/reduction.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "tests/kernels/cpu/every_target.h"
 #include "tests/kernels/optimize/kmedoids_cases.h"
 
@@ -114,7 +115,8 @@ TEST_P(KMedoidsCosts, EachStageOfTheCascadeIsAnUpperBoundAndUsuallyClose) {
   int close_moments = 0;
   for (int trial = 0; trial < 98; ++trial) {
     const Input input = ClumpedInput(trial, random);
-    if (input.metric == Metric::kPrecomputed || CountsMismatches(input.metric)) continue;
+    if (input.metric == Metric::kPrecomputed || TraitsOf(input.metric).counts_mismatches())
+      continue;
     const Selection selection = Reduction(input).selection;
     const auto costs = MakeCosts(input, selection, kInfinity);
     const Embedding embedding(input.data, input.data, input.metric, selection);

@@ -8,7 +8,7 @@
 #include "kernels/optimize/classify/trees/axis_rules.h"
 #include "kernels/optimize/classify/trees/hyperplane_rules.h"
 #include "kernels/optimize/lazy.h"
-#include "kernels/optimize/state_codec.h"
+#include "kernels/optimize/steps.h"
 
 namespace crossjoin::classify {
 namespace {
@@ -22,15 +22,13 @@ struct StoredInterval {
       return std::array{static_cast<Errors>(own.cut), static_cast<Errors>(own.below),
                         static_cast<Errors>(own.above)};
     };
-    return StateWriter()
-        .Put(std::vector{
-            StoredInterval{each.chain, each.splits_below, end(each.low), end(each.high)}})
-        .Finish();
+    return PackFields(
+        std::vector{StoredInterval{each.chain, each.splits_below, end(each.low), end(each.high)}});
   }
 
-  static std::optional<Interval> Read(const std::string& state) {
+  static std::optional<Interval> Read(absl::string_view state) {
     std::vector<StoredInterval> list;
-    if (!StateReader(state).Get(list).complete() || list.size() != 1) return std::nullopt;
+    if (!UnpackFields(state, list) || list.size() != 1) return std::nullopt;
     const auto end = [](const std::array<Errors, 3>& own) {
       return Interval::End{static_cast<uint32_t>(own[0]), own[1], own[2]};
     };
@@ -44,56 +42,10 @@ struct StoredInterval {
 };
 
 template <typename Rules>
-class TreeProblem final : public Classifier {
+class TreeProblem final : public Stepwise<Interval, Classifier> {
  public:
   TreeProblem(TrainingSet set, TreeLimits limits, MemoryLease& memory)
       : set_(std::move(set)), limits_(limits), memory_(memory) {}
-
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    ShardResult result{.best = shard.incumbent};
-    if (!result.best.exists()) {
-      result.best = {static_cast<double>(set_.total_weight - MajorityOf(AllRows()).second),
-                     {kLeaf}};
-    }
-    if (limits_.splits == 0) return result;
-    const absl::StatusOr<const Rules*> rules = GetRules(context.stop);
-    if (absl::IsCancelled(rules.status())) {
-      result.open = {{0, shard.subtree.state}};
-      return result;
-    }
-    if (absl::IsResourceExhausted(rules.status())) {
-      result.closed_bound = 0;
-      return result;
-    }
-    CJ_RETURN_IF_ERROR(rules.status());
-    const typename Rules::Subset& all = (*rules)->All();
-    TreeSearch search(**rules, heaviest_, context.stop);
-    Tree best{static_cast<uint64_t>(result.best.cost), result.best.choice};
-    std::vector<Interval> open;
-    if (shard.subtree.state.empty()) {
-      if (Tree greedy = Greedy(**rules, all, limits_); greedy.errors < best.errors) {
-        best = std::move(greedy);
-      }
-      if (limits_.splits > 1) open = search.Intervals(all, limits_);
-    } else {
-      const auto read =
-          set_.weighted() ? StoredInterval<uint64_t>::Read : StoredInterval<uint32_t>::Read;
-      const std::optional<Interval> interval = read(shard.subtree.state);
-      if (!interval.has_value() || !IsValid(*interval, **rules)) return ForeignShard();
-      open = {*interval};
-      while (!open.empty() && search.work() < shard.budget && !search.stopped()) {
-        search.Bisect(all, limits_, open, best);
-      }
-    }
-    result.best = {static_cast<double>(best.errors), std::move(best.rules)};
-    const auto write =
-        set_.weighted() ? StoredInterval<uint64_t>::Write : StoredInterval<uint32_t>::Write;
-    for (size_t i = open.size(); i-- > 0;) {
-      result.open.push_back({static_cast<double>(open[i].Bound(heaviest_)), write(open[i])});
-    }
-    return result;
-  }
 
   absl::Status Check(const Incumbent& incumbent) const override {
     if (incumbent == Incumbent{}) return absl::OkStatus();
@@ -130,6 +82,61 @@ class TreeProblem final : public Classifier {
   }
 
  private:
+  // Without its rules, a step is put off; or, if they do not fit, given up.
+  bool Settle(Step& step) const override {
+    if (!step.best.exists()) {
+      step.best = {static_cast<double>(set_.total_weight - MajorityOf(AllRows()).second), {kLeaf}};
+    }
+    if (limits_.splits == 0) return true;
+    const absl::Status status = GetRules(step.stop).status();
+    if (absl::IsCancelled(status)) step.Repeat(0);
+    if (absl::IsResourceExhausted(status)) step.closed_bound = 0;
+    return absl::IsCancelled(status) || absl::IsResourceExhausted(status);
+  }
+
+  absl::Status Root(Step& step) const override {
+    CJ_ASSIGN_OR_RETURN(const Rules* rules, GetRules(step.stop));
+    Keep(Greedy(*rules, rules->All(), limits_), step);
+    if (limits_.splits > 1) {
+      Open(TreeSearch(*rules, heaviest_, step.stop).Intervals(rules->All(), limits_), step);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Expand(Interval interval, Step& step) const override {
+    CJ_ASSIGN_OR_RETURN(const Rules* rules, GetRules(step.stop));
+    if (!IsValid(interval, *rules)) return ForeignShard();
+    TreeSearch search(*rules, heaviest_, step.stop);
+    Tree best{static_cast<uint64_t>(step.best.cost), step.best.choice};
+    std::vector<Interval> stack = {interval};
+    while (!stack.empty() && search.work() < step.budget && !search.stopped()) {
+      search.Bisect(rules->All(), limits_, stack, best);
+    }
+    step.best = {static_cast<double>(best.errors), std::move(best.rules)};
+    Open(stack, step);
+    return absl::OkStatus();
+  }
+
+  static void Keep(Tree tree, Step& step) {
+    const auto errors = static_cast<double>(tree.errors);
+    if (errors < step.best.cost) step.best = {errors, std::move(tree.rules)};
+  }
+
+  void Open(const std::vector<Interval>& stack, Step& step) const {
+    for (size_t i = stack.size(); i-- > 0;) {
+      step.Open(static_cast<double>(stack[i].Bound(heaviest_)), stack[i]);
+    }
+  }
+
+  std::string Pack(const Interval& interval) const override {
+    return (set_.weighted() ? StoredInterval<uint64_t>::Write
+                            : StoredInterval<uint32_t>::Write)(interval);
+  }
+  std::optional<Interval> Unpack(absl::string_view bytes) const override {
+    return (set_.weighted() ? StoredInterval<uint64_t>::Read
+                            : StoredInterval<uint32_t>::Read)(bytes);
+  }
+
   absl::StatusOr<const Rules*> GetRules(const StopCheck& stop) const {
     return rules_.Get([&] { return Rules::Create(set_, memory_, stop); });
   }

@@ -8,6 +8,7 @@
 #include "absl/hash/hash.h"
 #include "kernels/optimize/kmedoids/costs/points/arrange.h"
 #include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 
 namespace crossjoin::kmedoids {
 namespace {
@@ -53,7 +54,7 @@ uint64_t BitsOf(double value) { return std::bit_cast<uint64_t>(value + 0.0); }
 // Puts near rows, or near columns of costs, side by side.
 void ArrangeFor(Metric metric, const Matrix& table, Vectors (*vectors_of)(const Matrix&),
                 std::vector<uint32_t>& order) {
-  if (CountsMismatches(metric)) {
+  if (TraitsOf(metric).counts_mismatches()) {
     return Arrange(vectors_of(InUnitCube(table)), absl::MakeSpan(order));
   }
   Arrange(vectors_of(table), absl::MakeSpan(order));

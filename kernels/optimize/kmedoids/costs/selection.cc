@@ -7,6 +7,7 @@
 #include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
 #include "kernels/optimize/kmedoids/costs/points/point_costs.h"
 #include "kernels/optimize/kmedoids/costs/sparse/row_costs.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 
 namespace crossjoin::kmedoids {
 
@@ -65,7 +66,7 @@ CacheShare BorrowCache(const Input& input, uint64_t most_bytes, const Resources&
 
 std::unique_ptr<Costs> MakeCosts(const Input& input, const Selection& selection, double ceiling,
                                  CacheShare cache, const PricingSettings& settings) {
-  if (CountsMismatches(input.metric)) return MakeMismatchCosts(input, selection, cache);
+  if (TraitsOf(input.metric).counts_mismatches()) return MakeMismatchCosts(input, selection, cache);
   if (input.metric != Metric::kPrecomputed) {
     return std::make_unique<PointCosts>(
         Embedding(input.data, CandidateTable(input), input.metric, selection), cache, settings);

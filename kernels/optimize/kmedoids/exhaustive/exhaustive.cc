@@ -9,7 +9,7 @@
 #include "kernels/optimize/kmedoids/costs/selection.h"
 #include "kernels/optimize/kmedoids/exhaustive/subset_scan.h"
 #include "kernels/optimize/kmedoids/heuristics/heuristics.h"
-#include "kernels/optimize/rank_subtree.h"
+#include "kernels/optimize/steps.h"
 #include "kernels/status_macros.h"
 
 namespace crossjoin::kmedoids {
@@ -35,7 +35,8 @@ Incumbent ReferenceSet(Instance instance, const StopCheck& stop) {
   return std::move(ledger.best);
 }
 
-class Exhaustive final : public KMedoids {
+// A node is a range of the sets' prefixes.
+class Exhaustive final : public Stepwise<RankRange, KMedoids> {
  public:
   Exhaustive(Input input, std::optional<Space> prefixes, const Resources& resources)
       : input_(std::move(input)),
@@ -54,16 +55,6 @@ class Exhaustive final : public KMedoids {
                   resources.stop);
   }
 
-  absl::StatusOr<ShardResult> Run(const Shard& shard, const RunContext& context) const override {
-    CJ_RETURN_IF_ERROR(Check(shard.incumbent));
-    // Only a set that reaches every point can beat the ceiling.
-    ShardResult result{.best = std::min({shard.incumbent, first_, {instance_.ceiling}}),
-                       .open = {}};
-    if (scan_.has_value()) CJ_RETURN_IF_ERROR(Scan(shard, context, result));
-    if (result.best.cost >= instance_.ceiling) result.best = {};
-    return result;
-  }
-
   absl::Status Check(const Incumbent& incumbent) const override {
     return instance_.Check(incumbent);
   }
@@ -79,20 +70,35 @@ class Exhaustive final : public KMedoids {
   const Input& input() const override { return input_; }
 
  private:
-  absl::Status Scan(const Shard& shard, const RunContext& context, ShardResult& result) const {
-    CJ_ASSIGN_OR_RETURN(RankRange range, RangeOf(shard.subtree, scan_->prefixes().count()));
+  bool Settle(Step& step) const override {
+    if (first_.cost < ceiling_) step.best = std::min(step.best, first_);
+    return !scan_.has_value();
+  }
+
+  absl::Status Root(Step& step) const override { return Expand(scan_->prefixes().all(), step); }
+
+  absl::Status Expand(RankRange range, Step& step) const override {
     // A shard is one launch on a GPU, so those of a large job are large enough to fill one at once.
     const auto least = static_cast<uint64_t>(std::min(2.5e8, DeviceWork() / 24));
-    const uint64_t affordable = std::max(shard.budget / 2, least) / scan_->PrefixWork(range.begin);
-    result.open = SplitRange(range, std::max<uint64_t>(affordable, 64), 0);
-    if (!result.open.empty()) return absl::OkStatus();
-
-    CJ_ASSIGN_OR_RETURN(const SubsetScan::Outcome outcome,
-                        scan_->Scan(range, result.best, context));
-    result.work = outcome.sets;
-    range.begin += outcome.prefixes;
-    if (range.size() > 0) result.open.push_back(SubtreeOf(range, 0));
+    const uint64_t affordable = std::max(step.budget / 2, least) / scan_->PrefixWork(range.begin);
+    Incumbent best = std::min(step.best, {ceiling_});  // only a set that reaches all beats that
+    absl::StatusOr<SubsetScan::Outcome> outcome = SubsetScan::Outcome{};
+    const auto scan = [&](const RankRange& part) -> BigInt {
+      outcome = scan_->Scan(part, best, step.context);
+      return outcome.ok() ? outcome->prefixes : 0;
+    };
+    for (const RankRange& rest : range.Advance(std::max<uint64_t>(affordable, 64), scan)) {
+      step.Open(0, rest);
+    }
+    CJ_RETURN_IF_ERROR(outcome.status());
+    step.work = outcome->sets;
+    if (best.cost < ceiling_) step.best = std::move(best);
     return absl::OkStatus();
+  }
+
+  std::string Pack(const RankRange& range) const override { return range.ToString(); }
+  std::optional<RankRange> Unpack(absl::string_view bytes) const override {
+    return RankRange::Parse(bytes, scan_->prefixes().count());
   }
 
   const Input input_;

@@ -1,4 +1,5 @@
 #include "kernels/optimize/kmedoids/costs/points/embedding.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 
 #include <algorithm>
 #include <array>
@@ -14,9 +15,7 @@ constexpr double kEarthRadiusKm = 6371.0088;  // the mean radius
 // Covers the few roundings between a raw sum and its cost, and their underflow.
 double Widened(double radius) { return radius * (1 + 1e-12) + 1e-300; }
 
-bool IsAngular(Metric metric) {
-  return metric == Metric::kCosine || metric == Metric::kCorrelation;
-}
+bool IsAngular(Metric metric) { return TraitsOf(metric).values == Values::kDirections; }
 
 void Embed(absl::Span<const double> point, Metric metric, double* out) {
   if (metric == Metric::kHaversine) {
@@ -44,26 +43,6 @@ void Embed(absl::Span<const double> point, Metric metric, double* out) {
     squares += value * value;
   }
   for (double& value : embedded) value /= std::sqrt(squares);
-}
-
-Norm NormOf(Metric metric) {
-  switch (metric) {
-    case Metric::kEuclidean:
-    case Metric::kHaversine:
-      return Norm::kRoot;
-    case Metric::kEuclideanFloor:
-      return Norm::kRootFloored;
-    case Metric::kEuclideanRound:
-      return Norm::kRootRounded;
-    case Metric::kEuclideanCeiling:
-      return Norm::kRootCeiling;
-    case Metric::kManhattan:
-      return Norm::kAbsolutes;
-    case Metric::kChebyshev:
-      return Norm::kLargest;
-    default:
-      return Norm::kSquares;
-  }
 }
 
 // Turns a block's chords into weighted arcs, 2 asin(chord / 2). A short chord takes the Taylor
@@ -96,7 +75,7 @@ void ChordsToArcs(const double* factors, double* values) {
 Embedding::Embedding(Metric metric, size_t dimensions, size_t points,
                      absl::Span<const double> weights)
     : metric_(metric),
-      norm_(NormOf(metric)),
+      norm_(TraitsOf(metric).norm),
       dimensions_(dimensions),
       points_(points),
       weights_(RoundUp(points, kPointBlock), 0.0),

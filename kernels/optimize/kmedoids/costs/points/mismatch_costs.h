@@ -11,10 +11,6 @@
 
 namespace crossjoin::kmedoids {
 
-inline bool CountsMismatches(Metric metric) {
-  return metric == Metric::kHamming || metric == Metric::kJaccard || metric == Metric::kGower;
-}
-
 // Whether each column holds categories.
 std::vector<bool> CategoricalColumns(const Input& input);
 

@@ -1,10 +1,11 @@
-#include "kernels/generate/row_filter.h"
+#include "kernels/generate/row_source.h"
 
 #include <algorithm>
 #include <numeric>
 
 #include "kernels/cpu/expand.h"
 #include "kernels/generate/sampler.h"
+#include "kernels/generate/space.h"
 #include "kernels/generate/tiles/row_counter.h"
 #include "kernels/status_macros.h"
 
@@ -54,7 +55,7 @@ class RowPicker final : public TileSink {
 
 }  // namespace
 
-absl::Status RowFilter::Sample(const RankRange& range, uint64_t rows, uint64_t seed,
+absl::Status RowSource::Sample(const RankRange& range, uint64_t rows, uint64_t seed,
                                MemoryLease& memory, TileSink& sink, const StopCheck& stop) const {
   RowCounter counter([&](const BigInt& /*rank*/) { return !stop(); });
   CJ_RETURN_IF_ERROR(Cut(range, counter, stop));

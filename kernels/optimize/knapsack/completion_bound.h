@@ -23,12 +23,12 @@ template <typename Int>
 using RealFor = std::conditional_t<std::is_same_v<Int, int64_t>, double, long double>;
 
 template <typename Int>
-class Outlook {
+class CompletionBound {
  public:
   using Real = RealFor<Int>;
 
   // With no flips.
-  Outlook(const Instance& instance, const Plan& plan)
+  CompletionBound(const Instance& instance, const Plan& plan)
       : spare_(static_cast<Int>(instance.capacity - plan.base_totals().weight)),
         unpaid_(static_cast<int32_t>(plan.paid_count() - plan.base_totals().count)),
         price_(static_cast<Real>(plan.price())),
