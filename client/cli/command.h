@@ -53,19 +53,15 @@ class Command {
 };
 
 // These are in commands/.
-std::unique_ptr<Command> CombinationsCommand();
-std::unique_ptr<Command> PermutationsCommand();
-std::unique_ptr<Command> ProductCommand();
-std::unique_ptr<Command> NestedCommand();
-std::unique_ptr<Command> PartitionsCommand();
-std::unique_ptr<Command> CompositionsCommand();
-std::unique_ptr<Command> SetPartitionsCommand();
-std::unique_ptr<Command> KMedoidsCommand();
-std::unique_ptr<Command> KnapsackCommand();
-std::unique_ptr<Command> CellsCommand();
-std::unique_ptr<Command> ClassifyCommand();
-std::unique_ptr<Command> PredictCommand();
-std::unique_ptr<Command> JobsCommand();
-std::unique_ptr<Command> StatusCommand();
+using CommandMaker = std::unique_ptr<Command>();
+CommandMaker CombinationsCommand, PermutationsCommand, ProductCommand, NestedCommand,
+    PartitionsCommand, CompositionsCommand, SetPartitionsCommand, KMedoidsCommand, KnapsackCommand,
+    CellsCommand, ClassifyCommand, PredictCommand, JobsCommand, StatusCommand;
+
+// In the order of --help.
+inline constexpr CommandMaker* kCommands[] = {
+    CombinationsCommand, PermutationsCommand,  ProductCommand,  NestedCommand,   PartitionsCommand,
+    CompositionsCommand, SetPartitionsCommand, KMedoidsCommand, KnapsackCommand, CellsCommand,
+    ClassifyCommand,     PredictCommand,       JobsCommand,     StatusCommand};
 
 }  // namespace crossjoin::cli

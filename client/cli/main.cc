@@ -95,11 +95,8 @@ int Main(int argc, char** argv, Session& session) {
   crossjoin kmedoids examples/cities.csv -k 5 --metric haversine
   crossjoin kmedoids --help)");
 
-  const std::unique_ptr<Command> commands[] = {
-      CombinationsCommand(), PermutationsCommand(), ProductCommand(),       NestedCommand(),
-      PartitionsCommand(),   CompositionsCommand(), SetPartitionsCommand(), KMedoidsCommand(),
-      KnapsackCommand(),     CellsCommand(),        ClassifyCommand(),      PredictCommand(),
-      JobsCommand(),         StatusCommand()};
+  std::vector<std::unique_ptr<Command>> commands;
+  for (CommandMaker* make : kCommands) commands.push_back(make());
   Command* chosen = nullptr;
   for (const std::unique_ptr<Command>& command : commands) {
     const Usage usage = command->Declare();

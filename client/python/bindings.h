@@ -11,6 +11,7 @@ void BindRows(nanobind::module_& module);
 void BindServers(nanobind::module_& module);
 void BindJobs(nanobind::module_& module);
 void BindShards(nanobind::module_& module);
+void BindArrow(nanobind::module_& module);
 void BindModels(nanobind::module_& module);
 
 }  // namespace crossjoin::python

@@ -26,7 +26,7 @@ nb::dict WaitForJob(const JobsClient& jobs, const std::string& id, const nb::obj
   };
   v1::FetchJobResponse whole =
       Unwrap(waiter.Run([&] { return jobs.Wait(id, observe, waiter.check()); }));
-  whole.clear_legend();
+  if (whole.job().kind() == "kmedoids") whole.clear_legend();  // it is large, and of no use here
   whole.mutable_job()->clear_problem_digest();
   return ToDict(whole);
 }

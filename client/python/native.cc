@@ -19,5 +19,6 @@ NB_MODULE(_native, module) {
   crossjoin::python::BindSources(module);
   crossjoin::python::BindServers(module);
   crossjoin::python::BindShards(module);
+  crossjoin::python::BindArrow(module);
   crossjoin::python::BindModels(module);
 }

@@ -35,10 +35,10 @@ class Remote final : public Source {
  public:
   Remote(Client client, v1::Space space) : client_(std::move(client)), space_(std::move(space)) {}
 
-  BigInt Ranks() override {
-    return Unwrap(ParseBigInt(
-        Await([&](const StopCheck& stop) { return client_.Describe(space_, stop); }).ranks(),
-        "the server's count"));
+  BigInt Ranks() override { return Unwrap(ParseBigInt(Describe().ranks(), "the server's count")); }
+
+  v1::DescribeResponse Describe() override {
+    return Await([&](const StopCheck& stop) { return client_.Describe(space_, stop); });
   }
 
   BigInt Rank(const std::vector<uint64_t>& row) override {

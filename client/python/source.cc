@@ -72,6 +72,7 @@ void BindSources(nb::module_& module) {
       .def_static("local",
                   [](const nb::dict& space) { return LocalSource(FromDict<v1::Space>(space)); })
       .def("ranks", [](Source& self) { return FromBigInt(self.Ranks()); })
+      .def("describe", [](Source& self) { return ToDict(self.Describe()); })
       .def("rank", [](Source& self,
                       const std::vector<uint64_t>& row) { return FromBigInt(self.Rank(row)); })
       .def("row",

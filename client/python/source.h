@@ -17,6 +17,7 @@ class Source {
   virtual ~Source() = default;
 
   virtual BigInt Ranks() = 0;
+  virtual v1::DescribeResponse Describe() = 0;
   virtual BigInt Rank(const std::vector<uint64_t>& row) = 0;
   virtual std::unique_ptr<Blocks> Open(const RankRange& range,
                                        const std::optional<v1::Sample>& sample) = 0;

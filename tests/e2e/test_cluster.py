@@ -44,6 +44,7 @@ def rows():
     return digest(start(*STREAM))
 
 
+@pytest.mark.sanitized
 def test_every_kind_of_job_gives_one_machines_output(proof, rows, hard_matrix):
     with Cluster(2) as cluster:
         remote = ["--server", cluster.address]
@@ -58,6 +59,7 @@ def test_every_kind_of_job_gives_one_machines_output(proof, rows, hard_matrix):
 
 
 @pytest.mark.parametrize("fault", [Server.kill, Server.freeze, Server.restart])
+@pytest.mark.sanitized
 def test_a_failing_worker_costs_only_time(proof, rows, fault):
     with Cluster(2, "--worker-timeout", 1) as cluster:
         victim = cluster.workers[0]
@@ -96,6 +98,7 @@ def test_a_root_spreads_over_workers_that_may_die(tmp_path, shape, flags):
             assert answer(json.load(solving.stdout)) == expected
 
 
+@pytest.mark.sanitized
 def test_a_stop_collects_what_a_worker_has_found(stock, write):
     def work(requests, _context):
         """Holds its task until it is halted, and then has the set {0, 3}."""
@@ -201,6 +204,7 @@ def test_dns_finds_workers_that_appear_during_a_job(hard_matrix):
     dns.stop()
 
 
+@pytest.mark.sanitized
 def test_clients_resume_when_the_server_comes_back(proof, rows):
     with Server("--threads", 1) as server:
         assert digest(start(*STREAM, "--server", server.address), server.restart) == rows

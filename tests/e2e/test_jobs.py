@@ -43,6 +43,7 @@ def refusal(*args):
 
 
 @pytest.mark.parametrize("style", [[], ["--json"]])
+@pytest.mark.sanitized
 def test_waiting_prints_what_the_attached_command_would(server, write, style):
     mixed = write("size,colour\n1,red\n,blue\n2,red\n9,\n8,blue\n", "mixed.csv")
     gaps = write("x,y\n1,1\n,\n2,\n8,9\n9,9\n", "gaps.csv")
@@ -63,6 +64,7 @@ def test_waiting_prints_what_the_attached_command_would(server, write, style):
         )
 
 
+@pytest.mark.sanitized
 def test_files_come_from_repeating_the_command(server, tmp_path):
     at = ["--server", server.address]
     labels = tmp_path / "labels.csv"
@@ -110,6 +112,7 @@ def test_a_drained_server_keeps_its_jobs_and_their_watchers(tmp_path, hard_matri
             assert b"time_limit" in waiting.communicate(timeout=60)[0]
 
 
+@pytest.mark.sanitized
 def test_the_queue_is_bounded_and_retries_make_one_job(hard_matrix):
     with Server("--max-jobs", 1, "--max-queued", 2) as server:
         first = detach(server, *hard_matrix(240, 10))
@@ -225,6 +228,7 @@ def test_a_store_that_cannot_be_read_is_left_as_it_is(tmp_path):
     assert path.read_bytes() == b"not a database" * 100
 
 
+@pytest.mark.sanitized
 def test_the_stored_sample_opens_and_its_unfinished_job_ends(tmp_path):
     shutil.copy(STORED / "jobs-1.sqlite", tmp_path / "jobs.sqlite")
     with Server("--state-dir", tmp_path) as server:

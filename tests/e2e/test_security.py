@@ -37,6 +37,7 @@ def assert_no_reflection(channel):
     assert error.value.code() == grpc.StatusCode.UNAUTHENTICATED
 
 
+@pytest.mark.sanitized
 def test_every_rpc_but_health_needs_the_token(keys, stock):
     with (
         Server(*identity(keys, "server"), "--token-file", keys / "token") as server,

@@ -45,6 +45,7 @@ def health_of(address):
         )
 
 
+@pytest.mark.sanitized
 def test_a_stock_client_gets_plain_blocks_that_carry_their_ranks(server, stock):
     rows = []
     with grpc.insecure_channel(server.address) as channel:
@@ -153,6 +154,7 @@ def test_deadlines_and_cancellation_stop_the_work(stock, method, request_fields)
         assert cpu_seconds(server.process.pid) - before < 0.1
 
 
+@pytest.mark.sanitized
 def test_a_long_solve_lets_small_ones_through_and_stops_on_request(stock, hard_matrix):
     with Server("--threads", 1) as server, grpc.insecure_channel(server.address) as channel:
         call = stock.call(channel, "Solve", LONG_SOLVE)
@@ -185,6 +187,7 @@ def test_admission_refuses_before_the_stream_begins(stock):
         assert solve("status", "--server", server.address)["jobs"] == 1
 
 
+@pytest.mark.sanitized
 def test_health_reflection_metrics_and_logs():
     probe = f"127.0.0.1:{free_port()}"
     with Server("--health-listen", probe, env={**os.environ, "CROSSJOIN_THREADS": "3"}) as server:
@@ -238,6 +241,7 @@ def test_no_server_is_a_clear_error():
     )
 
 
+@pytest.mark.sanitized
 def test_sigterm_lets_short_jobs_finish_and_ends_the_rest(stock, hard_matrix):
     with Server("--drain-seconds", 3) as server, grpc.insecure_channel(server.address) as channel:
         endless = stock.call(channel, "Enumerate", ENDLESS)

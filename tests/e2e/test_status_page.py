@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import crossjoin
-from harness import BIN, TOKEN, Cluster, Server, identity, wait_until
+from harness import BIN, TOKEN, Cluster, Server, identity, python, wait_until
 
 HOSTILE = '<script>document.title="x"</script><img src=x>&amp;'
 
@@ -67,6 +67,7 @@ def test_a_browser_sees_jobs_charts_and_workers_and_text_stays_text(tmp_path):
     assert re.search(f"{cluster.workers[1].address}.*>unusable<.* ago", dom)
 
 
+@pytest.mark.sanitized
 def test_it_is_read_only_and_answers_only_to_its_own_name():
     with Server("--http-listen", "127.0.0.1:0") as server:
         plain = http.client.HTTPConnection(page_address(server), timeout=10)
@@ -98,3 +99,21 @@ def test_it_has_the_servers_tls_and_token(keys):
     open_page = ["--listen", "127.0.0.1:0", "--http-listen", "0.0.0.0:0"]
     done = subprocess.run([BIN / "crossjoin-server", *open_page], capture_output=True, timeout=30)
     assert (done.returncode, b"open to other machines" in done.stderr) == (2, True)
+
+
+def test_it_names_each_objective_and_lists_a_running_count():
+    planes = np.random.default_rng(1).integers(-99, 99, (150, 7))
+    with Server("--http-listen", "127.0.0.1:0") as server:
+
+        def page():
+            connection = http.client.HTTPConnection(page_address(server), timeout=10)
+            connection.request("GET", "/")
+            return connection.getresponse().read().decode()
+
+        crossjoin.knapsack([3, 4], [2, 3], 3, server=server.address)
+        assert "greatest value" in page() and ">cost<" not in page()
+        python(
+            "-c",
+            f"import crossjoin; crossjoin.cells({planes.tolist()}, server='{server.address}').count",
+        )
+        assert wait_until(lambda: re.search(">count<.*running", page()))

@@ -102,7 +102,7 @@ assert next(stream) == rows[1]
 
 def test_a_hard_fit_says_so_and_ctrl_c_keeps_its_best():
     code = """
-crossjoin._solvers.HARD_SECONDS = 0.5
+crossjoin._requests.HARD_SECONDS = 0.5
 points = np.random.default_rng(1).random((1000, 10))
 model = crossjoin.KMedoids(20)
 try:

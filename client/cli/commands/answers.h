@@ -1,22 +1,21 @@
-// How each solver prints its result. All that they need of the input is in the legend, which a
+// How each solver reports its result. All that they need of the input is in the legend, which a
 // server keeps with a detached job.
 #pragma once
 
 #include "absl/status/status.h"
+#include "client/cli/output/report.h"
 #include "crossjoin/v1/jobs.pb.h"
 
 namespace crossjoin::cli {
 
-absl::Status PrintClustering(const v1::Legend& legend, const v1::Result& result, bool json);
-absl::Status PrintPacking(const v1::Legend& legend, const v1::Result& result, bool json);
-absl::Status PrintModel(const v1::Legend& legend, const v1::Result& result, bool json);
+using Reporter = Report(const v1::Legend& legend, const v1::Result& result);
+Reporter ReportClustering, ReportPacking, ReportModel, ReportRanking;
 
-struct RankingOutput {
-  std::string format;  // text, csv, jsonl or json
-  std::string path{};
-};
-absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result,
-                          const RankingOutput& output);
+// By the field of Problem that a job has set.
+inline constexpr std::pair<const char*, Reporter*> kReporters[] = {{"kmedoids", ReportClustering},
+                                                                   {"knapsack", ReportPacking},
+                                                                   {"classification", ReportModel},
+                                                                   {"best_rows", ReportRanking}};
 
 inline constexpr char kNoRowQualifies[] = "no row meets the constraints";
 

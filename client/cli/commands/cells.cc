@@ -99,7 +99,7 @@ class ListCells final : public Command {
         (table.columns.size() != 3 || table.rows.size() > kMostPlottedLines)) {
       return Invalid("--plot draws up to ", kMostPlottedLines, " lines in the plane");
     }
-    CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
+    CJ_RETURN_IF_ERROR(CheckOutput("--plot", plot_path_, Format::kSvg));
     constexpr double kCornerSeconds = 1e-5;
     const absl::Status listed =
         table.Locate(listing_.Run(session, space, {.lists = {{"-", "+"}}, .joined = true},

@@ -127,9 +127,9 @@ class Classify final : public Command {
       if (!model_path_.empty() || !plot_path_.empty()) return Invalid(kDetachedFiles);
       return table.Locate(solving_.Detach(session, State(table), LegendOf(table), path_));
     }
-    CJ_RETURN_IF_ERROR(CheckWritable(model_path_));
-    CJ_RETURN_IF_ERROR(CheckWritable(plot_path_));
-    const absl::StatusOr<v1::Result> result = solving_.Solve(session, State(table), "errors");
+    CJ_RETURN_IF_ERROR(CheckOutput("--save", model_path_, Format::kJson));
+    CJ_RETURN_IF_ERROR(CheckOutput("--plot", plot_path_, Format::kSvg));
+    const absl::StatusOr<v1::Result> result = solving_.Solve(session, State(table));
     CJ_RETURN_IF_ERROR(table.Locate(result.status()));
     return Present(table, *result);
   }
@@ -171,7 +171,7 @@ class Classify final : public Command {
   absl::Status Present(const ExactTable& table, const v1::Result& result) const {
     const v1::Legend legend = LegendOf(table);
     const ModelFile file = ModelFileOf(legend, result);
-    return solving_.Deliver({[&] { return PrintModel(legend, result, solving_.json()); },
+    return solving_.Deliver({[&] { return Print(ReportModel(legend, result), solving_.json()); },
                              [&] {
                                return model_path_.empty()
                                           ? absl::OkStatus()
@@ -201,14 +201,14 @@ class Classify final : public Command {
 
 }  // namespace
 
-absl::Status PrintModel(const v1::Legend& legend, const v1::Result& result, bool json) {
+Report ReportModel(const v1::Legend& legend, const v1::Result& result) {
   const ModelFile file = ModelFileOf(legend, result);
-  if (!json) return Print(TitleOf(legend, result) + "\n\n" + Outline(file));
-  return PrintJson({{"status", StatusName(result)},
-                    {"errors", ErrorsAsJson(result.objective())},
-                    {"lower_bound", ErrorsAsJson(std::max(0.0, result.bound()))},
-                    {"model", Json::parse(file.ToJson())},
-                    {"seconds", result.seconds()}});
+  return {{{"status", StatusName(result)},
+           {"errors", ErrorsAsJson(result.objective())},
+           {"lower_bound", ErrorsAsJson(std::max(0.0, result.bound()))},
+           {"model", Json::parse(file.ToJson())},
+           {"seconds", result.seconds()}},
+          TitleOf(legend, result) + "\n\n" + Outline(file)};
 }
 
 std::unique_ptr<Command> ClassifyCommand() { return std::make_unique<Classify>(); }

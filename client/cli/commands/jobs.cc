@@ -81,7 +81,7 @@ class ManageJobs final : public Command {
     if (job.state() != v1::JOB_STATE_CANCELLED) {
       Tell(job.done() ? "the job had already ended" : "the job will end shortly");
     }
-    return json_ ? PrintJson(JobAsJson(job)) : absl::OkStatus();
+    return Print({.whole = JobAsJson(job)}, json_);
   }
 
  private:
@@ -99,21 +99,21 @@ class ManageJobs final : public Command {
       }
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
-    return json_ ? PrintJson(objects) : Print(text);
+    return Print({objects, text}, json_);
   }
 
   absl::Status Wait(const JobsClient& jobs) const {
-    CJ_ASSIGN_OR_RETURN(const v1::FetchJobResponse whole, AwaitJob(jobs, *id_, "best"));
+    CJ_ASSIGN_OR_RETURN(const v1::FetchJobResponse whole, AwaitJob(jobs, *id_));
     const v1::Result& result = whole.result();
     if (!result.has_solution() && result.verdict() == v1::VERDICT_CANCELLED) {
-      return json_ ? PrintJson({{"status", StatusName(result)}, {"seconds", result.seconds()}})
-                   : Print("cancelled before it had a solution\n");
+      return Print({{{"status", StatusName(result)}, {"seconds", result.seconds()}},
+                    "cancelled before it had a solution\n"},
+                   json_);
     }
     const std::string& kind = whole.job().kind();
-    if (kind == "kmedoids") return PrintClustering(whole.legend(), result, json_);
-    if (kind == "knapsack") return PrintPacking(whole.legend(), result, json_);
-    if (kind == "best_rows") return PrintRanking(whole.legend(), result, {json_ ? "json" : "text"});
-    if (kind == "classification") return PrintModel(whole.legend(), result, json_);
+    for (const auto& [known, report] : kReporters) {
+      if (kind == known) return Print(report(whole.legend(), result), json_);
+    }
     return absl::UnimplementedError("this version cannot print the result of a job of the kind " +
                                     Quoted(kind));
   }

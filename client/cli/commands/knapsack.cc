@@ -76,10 +76,10 @@ class Knapsack final : public Command {
       return LocateRow(solving_.Detach(session, std::move(problem), LegendOf(file), path_), path_,
                        file.rows, file.sheet);
     }
-    const absl::StatusOr<v1::Result> result = solving_.Solve(session, std::move(problem), "value");
+    const absl::StatusOr<v1::Result> result = solving_.Solve(session, std::move(problem));
     CJ_RETURN_IF_ERROR(LocateRow(result.status(), path_, file.rows, file.sheet));
     return solving_.Deliver(
-        {[&] { return PrintPacking(LegendOf(file), *result, solving_.json()); }});
+        {[&] { return Print(ReportPacking(LegendOf(file), *result), solving_.json()); }});
   }
 
  private:
@@ -93,7 +93,7 @@ class Knapsack final : public Command {
 
 }  // namespace
 
-absl::Status PrintPacking(const v1::Legend& legend, const v1::Result& result, bool json) {
+Report ReportPacking(const v1::Legend& legend, const v1::Result& result) {
   const v1::Packing& packing = result.solution().packing();
   const bool found = result.has_solution();
   std::vector<size_t> rows;
@@ -102,19 +102,17 @@ absl::Status PrintPacking(const v1::Legend& legend, const v1::Result& result, bo
     rows.push_back(NumberIn(legend.rows(), item));
     names.push_back(NameIn(legend.names(), item));
   }
-  if (json) {
-    // Written as text, since a double would round the exact totals.
-    Json rest = {{"upper_bound", result.bound()}, {"items", rows}};
-    if (!legend.names().empty()) rest["names"] = names;
-    rest["seconds"] = result.seconds();
-    return Print(absl::StrCat(R"({"status":")", StatusName(result), R"(","value":)",
-                              found ? packing.value() : "null", R"(,"weight":)",
-                              found ? packing.weight() : "null", ",", rest.dump().substr(1), "\n"));
-  }
-  if (!found) return Print(absl::StrCat("no choice of items fits, ", Verdict(result), "\n"));
-  return Print(absl::StrCat("value ", packing.value(), ", weight ", packing.weight(), ", ",
-                            Verdict(result), "\n", rows.size(),
-                            " items: ", ListItems(legend, packing), "\n"));
+  Json whole = {{"status", StatusName(result)},
+                {"value", found ? Exact(packing.value()) : Json()},
+                {"weight", found ? Exact(packing.weight()) : Json()},
+                {"upper_bound", result.bound()},
+                {"items", rows}};
+  if (!legend.names().empty()) whole["names"] = names;
+  whole["seconds"] = result.seconds();
+  if (!found) return {whole, absl::StrCat("no choice of items fits, ", Verdict(result), "\n")};
+  return {whole, absl::StrCat("value ", packing.value(), ", weight ", packing.weight(), ", ",
+                              Verdict(result), "\n", rows.size(),
+                              " items: ", ListItems(legend, packing), "\n")};
 }
 
 std::unique_ptr<Command> KnapsackCommand() { return std::make_unique<Knapsack>(); }

@@ -59,11 +59,14 @@ class Predict final : public Command {
              SheetFlags(options_.sheet),
              {"Output",
               {{"-o,--output", &output_, "A file for the labels"},
+               {"--column-names", &column_names_, "Start with a header"},
                {"--json", &json_, "Print one JSON object"}}}},
             "  crossjoin predict model.json new-patients.csv"};
   }
 
   absl::Status Run(Session& /*session*/) override {
+    const Destination to{json_ ? Format::kJson : Format::kCsv, output_, column_names_};
+    CJ_RETURN_IF_ERROR(CheckExtension("-o", output_, to.format));
     CJ_ASSIGN_OR_RETURN(const ModelFile file, Load(model_path_, ParseModel, std::string()));
     const Schema schema = SchemaOf(file);
     PointOptions options = options_;
@@ -84,16 +87,7 @@ class Predict final : public Command {
     std::vector<Json> predicted;
     for (const uint32_t label : *labels) predicted.push_back(classes.at(label));
     const Json by_row = ByFileRow(points.file_rows, points.rows, predicted);
-    if (json_) return WriteFile(output_, Json{{"labels", by_row}}.dump() + "\n");
-    std::string text;
-    for (const Json& label : by_row) {
-      absl::StrAppend(&text,
-                      label.is_string() ? AsCsvField(label.get<std::string>())
-                      : label.is_null() ? ""
-                                        : label.dump(),
-                      "\n");
-    }
-    return WriteFile(output_, text);
+    return Write({.whole = {{"labels", by_row}}, .records = by_row, .columns = {"label"}}, to);
   }
 
  private:
@@ -102,6 +96,7 @@ class Predict final : public Command {
   PointOptions options_;
   std::string output_;
   bool json_ = false;
+  bool column_names_ = false;
 };
 
 }  // namespace

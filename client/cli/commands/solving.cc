@@ -27,8 +27,6 @@ std::string Gap(double objective, double bound) {
 // Shows progress on a terminal, and warns anywhere of a job that is far too large.
 class Watcher {
  public:
-  explicit Watcher(const char* objective) : objective_(objective) {}
-
   void See(const v1::Progress& progress) {
     const bool measured = progress.total_work() > 0;
     if (!first_work_.has_value()) {
@@ -39,7 +37,8 @@ class Watcher {
     const double done = progress.work() - *first_work_;
     const double left = progress.total_work() - progress.work();
     std::string text = progress.has_objective()
-                           ? absl::StrFormat("%s %.10g", objective_, progress.objective())
+                           ? absl::StrFormat("%s %.10g", Printable(progress.objective_name(), 30),
+                                             progress.objective())
                            : "starting";
     if (progress.has_objective() && progress.has_bound() && !measured) {
       absl::StrAppendFormat(&text, "  bound %.10g  gap %s", progress.bound(),
@@ -50,7 +49,6 @@ class Watcher {
   }
 
  private:
-  const char* objective_;
   std::optional<double> first_work_;
   std::string stage_;
   ProgressLine line_;
@@ -99,9 +97,8 @@ absl::Status SolvingFlags::Detach(Session& session, v1::Problem problem, v1::Leg
   return Print(job.id() + "\n");
 }
 
-absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id,
-                                              const char* objective) {
-  Watcher watcher(objective);
+absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id) {
+  Watcher watcher;
   std::string warning;
   const auto observe = [&](const v1::Operation& job) {
     if (job.warning() != warning && !job.warning().empty()) Tell(Printable(job.warning(), 400));
@@ -111,8 +108,8 @@ absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std:
   return jobs.Wait(id, observe, Interrupted);
 }
 
-absl::StatusOr<v1::Result> SolvingFlags::Rejoin(Session& session, const v1::Problem& problem,
-                                                const char* objective) const {
+absl::StatusOr<v1::Result> SolvingFlags::Rejoin(Session& session,
+                                                const v1::Problem& problem) const {
   CJ_ASSIGN_OR_RETURN(const JobsClient jobs, session.Jobs());
   CJ_ASSIGN_OR_RETURN(const v1::Operation job, jobs.Get(job_, Interrupted));
   if (job.problem_digest() != Sha256(problem.SerializeAsString())) {
@@ -120,19 +117,18 @@ absl::StatusOr<v1::Result> SolvingFlags::Rejoin(Session& session, const v1::Prob
         "--job: that job has another problem; give the file and the flags that it was submitted "
         "with");
   }
-  CJ_ASSIGN_OR_RETURN(v1::FetchJobResponse whole, AwaitJob(jobs, job_, objective));
+  CJ_ASSIGN_OR_RETURN(v1::FetchJobResponse whole, AwaitJob(jobs, job_));
   if (!whole.result().has_solution() && whole.result().verdict() == v1::VERDICT_CANCELLED) {
     return absl::FailedPreconditionError("the job was cancelled before it had a solution");
   }
   return std::move(*whole.mutable_result());
 }
 
-absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem problem,
-                                               const char* objective) {
+absl::StatusOr<v1::Result> SolvingFlags::Solve(Session& session, v1::Problem problem) {
   if (!request_id_.empty()) return Invalid("--request-id goes with --detach");
-  if (names_a_job()) return Rejoin(session, problem, objective);
+  if (names_a_job()) return Rejoin(session, problem);
   v1::SolveRequest request = RequestFor(std::move(problem));
-  Watcher watcher(objective);
+  Watcher watcher;
   SolveHooks hooks{.progress = [&](const v1::Progress& progress) { watcher.See(progress); },
                    .stop = Interrupted,
                    .cancel = [] { return Interrupts() > 1; }};
@@ -185,8 +181,9 @@ std::string Verdict(const v1::Result& result) {
                          result.bound(), Gap(result.objective(), result.bound()));
 }
 
-absl::Status PrintJson(const Json& object) {
-  return Print(object.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n");
+absl::Status CheckOutput(const std::string& flag, const std::string& path, Format format) {
+  CJ_RETURN_IF_ERROR(CheckExtension(flag, path, format));
+  return CheckWritable(path);
 }
 
 absl::Status CheckWritable(const std::string& path) {

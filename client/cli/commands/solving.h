@@ -7,12 +7,10 @@
 #include <string>
 
 #include "client/cli/command.h"
+#include "client/cli/output/report.h"
 #include "client/client.h"
-#include "nlohmann/json.hpp"
 
 namespace crossjoin::cli {
-
-using Json = nlohmann::ordered_json;
 
 class SolvingFlags {
  public:
@@ -31,8 +29,8 @@ class SolvingFlags {
   absl::Status Detach(Session& session, v1::Problem problem, v1::Legend legend,
                       const std::string& path) const;
 
-  // Ctrl-C or SIGTERM gives the best so far. `objective` names what is optimised, such as "cost".
-  absl::StatusOr<v1::Result> Solve(Session& session, v1::Problem problem, const char* objective);
+  // Ctrl-C or SIGTERM gives the best so far.
+  absl::StatusOr<v1::Result> Solve(Session& session, v1::Problem problem);
 
   // Runs every step, however the others fare, so that no failure loses the answer: the first step
   // prints it, and the rest write files. Returns the first error, or that of the last checkpoint.
@@ -40,8 +38,7 @@ class SolvingFlags {
 
  private:
   v1::SolveRequest RequestFor(v1::Problem problem) const;
-  absl::StatusOr<v1::Result> Rejoin(Session& session, const v1::Problem& problem,
-                                    const char* objective) const;
+  absl::StatusOr<v1::Result> Rejoin(Session& session, const v1::Problem& problem) const;
 
   bool detach_ = false;
   std::string request_id_;
@@ -58,16 +55,13 @@ std::string StatusName(v1::Verdict verdict);
 inline std::string StatusName(const v1::Result& result) { return StatusName(result.verdict()); }
 
 // Shows its progress until it is done. Ctrl-C leaves it running.
-absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id,
-                                              const char* objective);
+absl::StatusOr<v1::FetchJobResponse> AwaitJob(const JobsClient& jobs, const std::string& id);
 
 // For people, such as "proved optimal in 0.012 s".
 std::string Verdict(const v1::Result& result);
 
 inline constexpr char kDetachedFiles[] =
     "--detach writes no files; when the job is done, repeat the command with --job ID in its place";
-
-absl::Status PrintJson(const Json& object);
 
 // An array with an element for each row of a file, and null for one that was dropped. Value i
 // belongs to rows[i]; or, past the end of those, to row i.
@@ -85,5 +79,8 @@ Json ByFileRow(size_t file_rows, const Rows& rows, const Values& values) {
 // Fails now, and not after a long solve, if the file could not be written; but a full disk does
 // not keep the answer from being printed. Empty is no file.
 absl::Status CheckWritable(const std::string& path);
+
+// The same, and its name must suit the format.
+absl::Status CheckOutput(const std::string& flag, const std::string& path, Format format);
 
 }  // namespace crossjoin::cli

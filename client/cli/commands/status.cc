@@ -4,14 +4,14 @@
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/progress_line.h"
+#include "client/cli/output/report.h"
 #include "client/cli/session.h"
-#include "nlohmann/json.hpp"
 
 namespace crossjoin::cli {
 namespace {
 
-nlohmann::ordered_json WorkersAsJson(const v1::GetStatusResponse& status) {
-  auto workers = nlohmann::ordered_json::array();
+Json WorkersAsJson(const v1::GetStatusResponse& status) {
+  auto workers = Json::array();
   for (const v1::WorkerStatus& worker : status.workers()) {
     workers.push_back({{"address", worker.address()},
                        {"healthy", worker.healthy()},
@@ -65,21 +65,20 @@ class ShowStatus final : public Command {
     if (health_) return client.CheckHealth(Interrupted);
     CJ_ASSIGN_OR_RETURN(const v1::GetStatusResponse status, client.GetStatus(Interrupted));
     if (json_) {
-      const nlohmann::ordered_json object = {
-          {"version", status.version()},
-          {"uptime_seconds", status.uptime_seconds()},
-          {"threads", status.threads()},
-          {"devices", status.devices()},
-          {"jobs", status.jobs()},
-          {"max_jobs", status.max_jobs()},
-          {"memory_reserved_bytes", status.memory_reserved_bytes()},
-          {"memory_budget_bytes", status.memory_budget_bytes()},
-          {"worker_targets", status.worker_targets()},
-          {"busy_workers", status.busy_workers()},
-          {"queued_jobs", status.queued_jobs()},
-          {"device_faults", status.device_faults()},
-          {"workers", WorkersAsJson(status)}};
-      return Print(object.dump() + "\n");
+      const Json object = {{"version", status.version()},
+                           {"uptime_seconds", status.uptime_seconds()},
+                           {"threads", status.threads()},
+                           {"devices", status.devices()},
+                           {"jobs", status.jobs()},
+                           {"max_jobs", status.max_jobs()},
+                           {"memory_reserved_bytes", status.memory_reserved_bytes()},
+                           {"memory_budget_bytes", status.memory_budget_bytes()},
+                           {"worker_targets", status.worker_targets()},
+                           {"busy_workers", status.busy_workers()},
+                           {"queued_jobs", status.queued_jobs()},
+                           {"device_faults", status.device_faults()},
+                           {"workers", WorkersAsJson(status)}};
+      return Print({.whole = object}, /*json=*/true);
     }
     return Print(absl::StrFormat(
         "version  %s, up %s\nthreads  %d\ndevices  %s\njobs     %d of %d, %d queued\nmemory   %s "

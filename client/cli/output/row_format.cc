@@ -15,14 +15,15 @@ char* Append(absl::string_view text, char* out) { return std::copy(text.begin(),
 }  // namespace
 
 RowFormat::RowFormat(const Layout& layout)
-    : binary_(layout.format == "binary" || layout.format == "npy"),
-      json_(layout.format == "jsonl"),
+    : binary_(IsBinary(layout.format)),
+      json_(layout.format == Format::kJsonLines),
       nested_(layout.nested),
-      blocks_(layout.blocks && layout.format != "csv"),
-      pads_(layout.format == "csv"),
-      between_slots_(layout.format != "text" ? ","
-                     : layout.joined         ? ""
-                                             : " "),
+      blocks_(layout.blocks && layout.format != Format::kCsv),
+      pads_(layout.format == Format::kCsv),
+      fields_(layout.fields),
+      between_slots_(layout.format != Format::kText ? ","
+                     : layout.joined                ? ""
+                                                    : " "),
       words_(layout.blocks && !blocks_ ? std::vector<Items>() : layout.lists) {
   for (Items& words : words_) {
     for (std::string& word : words) {
@@ -54,6 +55,16 @@ void RowFormat::PrepareShortWords(uint32_t cell_bytes) {
   short_words_ = std::move(words);
 }
 
+inline char* RowFormat::EndRow(size_t columns, char* out) const {
+  if (json_) *out++ = ']';
+  if (columns < fields_) {  // readers would skip an empty line
+    out = fields_ == 1 ? Append(R"("")", out)
+                       : std::fill_n(out, fields_ - std::max<size_t>(columns, 1), ',');
+  }
+  *out++ = '\n';
+  return out;
+}
+
 // One store for each cell, which the next one overlaps.
 template <typename Cell>
 char* RowFormat::RenderShort(const RowBlock& block, char* out) const {
@@ -67,9 +78,7 @@ char* RowFormat::RenderShort(const RowBlock& block, char* out) const {
       std::memcpy(out, &word, sizeof word);
       out += word >> 56;
     }
-    out -= separator;
-    if (json_) *out++ = ']';
-    *out++ = '\n';
+    out = EndRow(columns, out - separator);
   }
   return out;
 }
@@ -94,9 +103,7 @@ char* RowFormat::RenderRow(const RowBlock& block, size_t row, char* out) const {
     }
     if (json_ && nested_) *out++ = ']';
   }
-  if (json_) *out++ = ']';
-  *out++ = '\n';
-  return out;
+  return EndRow(block.shape.columns, out);
 }
 
 char* RowFormat::RenderBlocks(const RowBlock& block, size_t row, char* out) {
@@ -118,12 +125,12 @@ char* RowFormat::RenderBlocks(const RowBlock& block, size_t row, char* out) {
 void RowFormat::AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end,
                             std::string& text) const {
   const size_t start = text.size();
-  text.resize(start + (end - first) * (longest_word_ + 3));
+  text.resize(start + (end - first) * (longest_word_ + 3) + fields_);
   char* out = &text[start];
   for (size_t column = first; column < end; ++column) {
     if (json_ && column == 0) *out++ = '[';
     out = RenderCell(LoadCell(row + column * shape.cell_bytes, shape.cell_bytes), column, out);
-    out = Append(column + 1 < shape.columns ? between_slots_ : json_ ? "]\n" : "\n", out);
+    out = column + 1 < shape.columns ? Append(between_slots_, out) : EndRow(shape.columns, out);
   }
   text.resize(out - text.data());
 }
@@ -131,7 +138,7 @@ void RowFormat::AppendCells(const uint8_t* row, RowShape shape, size_t first, si
 absl::string_view RowFormat::Render(RowBlock& block) {
   constexpr size_t kBufferBytes = 1 << 20;
   RowBlock part = block;
-  const size_t most_row_bytes = block.shape.columns * (longest_word_ + 3) + 16;
+  const size_t most_row_bytes = block.shape.columns * (longest_word_ + 3) + fields_ + 16;
   if (!binary_) part.rows = std::clamp<uint64_t>(kBufferBytes / most_row_bytes, 1, block.rows);
   block.rows -= part.rows;
   block.cells += part.bytes();
@@ -152,6 +159,17 @@ absl::string_view RowFormat::Render(RowBlock& block) {
     }
   }
   return {buffer_.data(), static_cast<size_t>(end - buffer_.data())};
+}
+
+std::vector<std::string> RowFormat::ColumnNames(RowShape shape) {
+  std::vector<std::string> names;
+  const uint32_t cells =
+      shape.size == 0 || shape.columns % shape.size != 0 ? 1 : shape.columns / shape.size;
+  for (uint32_t column = 0; column < shape.columns; ++column) {
+    names.push_back(absl::StrCat("item", column / cells + 1,
+                                 cells > 1 ? absl::StrCat("_", column % cells + 1) : ""));
+  }
+  return names;
 }
 
 std::string RowFormat::NpyHeader(const BigInt& rows, RowShape shape) {

@@ -8,6 +8,7 @@
 
 #include "absl/strings/string_view.h"
 #include "client/cli/input/problems/items.h"
+#include "client/cli/output/format.h"
 #include "kernels/generate/block_filler.h"
 
 namespace crossjoin::cli {
@@ -15,12 +16,13 @@ namespace crossjoin::cli {
 class RowFormat {
  public:
   struct Layout {
-    std::string format = "text";
+    Format format = Format::kText;
     std::vector<Items> lists;  // none for indices, one for all cells, or one for each
     bool nested = false;       // a row is a list of objects
     bool joined = false;       // as text, cells stand together with no space
     bool blocks =
         false;  // a cell is its item's block; text and JSON show the blocks of the one list
+    uint32_t fields = 0;  // CSV fills a shorter row up to so many with empty ones
   };
 
   explicit RowFormat(const Layout& layout);
@@ -41,6 +43,8 @@ class RowFormat {
   void AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end,
                    std::string& text) const;
 
+  // Of CSV: item1, item2 and so on; or item1_1, where an item has several cells.
+  static std::vector<std::string> ColumnNames(RowShape shape);
   static std::string NpyHeader(const BigInt& rows, RowShape shape);
 
  private:
@@ -52,6 +56,7 @@ class RowFormat {
   char* RenderRow(const RowBlock& block, size_t row, char* out) const;
   char* RenderBlocks(const RowBlock& block, size_t row, char* out);
   char* RenderCell(uint64_t value, size_t column, char* out) const;
+  char* EndRow(size_t columns, char* out) const;
   void PrepareShortWords(uint32_t cell_bytes);
 
   bool binary_;
@@ -59,6 +64,7 @@ class RowFormat {
   bool nested_;
   bool blocks_;
   bool pads_;  // a short object leaves empty fields, so that columns line up
+  size_t fields_;
   absl::string_view between_slots_;
   std::vector<Items> words_;  // quoted
   size_t shortest_word_ = 1;

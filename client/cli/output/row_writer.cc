@@ -23,7 +23,8 @@ class Bookmark {
   Bookmark(const RowJob& job, const OutputFile& file) {
     if (file.partial_path().empty()) return;
     path_ = file.partial_path() + ".resume";
-    std::string request = absl::StrCat(job.request.SerializeAsString(), job.layout.format);
+    std::string request = absl::StrCat(job.request.SerializeAsString(), NameOf(job.layout.format),
+                                       job.layout.fields > 0 ? job.header : "");
     for (const Items& items : job.layout.lists) {
       absl::StrAppend(&request, "\n\n", absl::StrJoin(items, "\n"));
     }

@@ -4,8 +4,7 @@ import importlib
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
-from crossjoin import _native
-from crossjoin._constraints import ConstrainedSpace, Ranking, best_rows
+from crossjoin import _constraints, _joins, _native, _solvers, _spaces
 from crossjoin._errors import CrossjoinError, InvalidRequestError, ResourceError, UnavailableError
 from crossjoin._families import (
     cells,
@@ -19,9 +18,11 @@ from crossjoin._families import (
     set_partitions,
 )
 from crossjoin._jobs import Job, Jobs, JobStatus
+from crossjoin._ranking import Ranking, best_rows
+from crossjoin._requests import Progress
 from crossjoin._servers import Embedded, Remote
-from crossjoin._solvers import Clustering, Packing, Progress, kmedoids, knapsack
-from crossjoin._spaces import FilteredSpace, Space
+from crossjoin._solvers import Clustering, Packing, kmedoids, knapsack
+from crossjoin._spaces import ConstrainedSpace, FilteredSpace, Space
 
 if TYPE_CHECKING:
     from crossjoin._estimators import (
@@ -32,6 +33,11 @@ if TYPE_CHECKING:
         TreeClassifier,
         load_model,
     )
+
+# Pickles of 0.2.0 look for these classes here.
+vars(_constraints).update(ConstrainedSpace=ConstrainedSpace, Ranking=Ranking)
+vars(_joins).update(_JoinedSpace=_spaces._JoinedSpace, _JoinedFiltered=_spaces._JoinedFiltered)
+vars(_solvers).update(Progress=Progress)
 
 __version__: str = _native.version
 

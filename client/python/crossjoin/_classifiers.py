@@ -18,7 +18,7 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, chec
 
 from crossjoin import _models, _native
 from crossjoin._numbers import enum_name, to_decimal
-from crossjoin._solvers import Fields, Progress, Runner, Watcher, solve
+from crossjoin._requests import Fields, Progress, Request, Runner, Watcher
 from crossjoin._tables import Coding, has_text
 
 _Self = TypeVar("_Self", bound="_Classifier")
@@ -121,7 +121,9 @@ class _Classifier(ClassifierMixin, BaseEstimator):
             return self
 
         watcher = self.progress or self._warn_if_huge
-        return solve({"classification": problem}, keep, self.time_limit, 0, watcher, self.server)
+        return Request(
+            {"classification": problem}, keep, self.time_limit, 0, watcher, self.server
+        ).run()
 
     def _study(self, points: _Floats, labels: NDArray[np.intp], weights: _Floats) -> None:
         """Notes what only the training data can tell."""

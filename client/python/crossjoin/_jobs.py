@@ -1,15 +1,17 @@
 """Solves that outlive this process."""
 
+import functools
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from crossjoin import _native
-from crossjoin._constraints import Ranking
 from crossjoin._errors import CrossjoinError, InvalidRequestError
+from crossjoin._ranking import Ranking
+from crossjoin._requests import Fields, Watcher, reporting, with_status
 from crossjoin._servers import Remote, connect
-from crossjoin._solvers import Clustering, Fields, Packing, Watcher, reporting, with_status
+from crossjoin._solvers import Clustering, Packing
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Job:
         kind = whole["job"]["kind"]
         if kind not in _READERS:
             raise CrossjoinError(f"fetch the result of a {kind} job with `crossjoin jobs wait`")
-        return _READERS[kind](with_status(whole["result"]))
+        return _READERS[kind](with_status(whole["result"]) | {"legend": whole.get("legend")})
 
     def cancel(self) -> JobStatus:
         """Ends the job, which keeps its best so far."""
@@ -83,15 +85,6 @@ class Job:
 
     def delete(self) -> None:
         _client(self.server).delete(self.id)
-
-
-class _Request(Exception):
-    """Carries a solver's request out of the solver."""
-
-
-class _Interceptor:
-    def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields:
-        raise _Request(request)
 
 
 @dataclass(frozen=True)
@@ -113,13 +106,12 @@ class Jobs:
 
         Submitting the same problem with the same `request_id` again gives the same job.
         """
-        try:
-            solver(*args, server=_Interceptor(), **kwargs)
-        except _Request as caught:
-            request = {"solve": caught.args[0], "name": name, "request_id": request_id}
-        else:
+        call = functools.partial(solver, *args, **kwargs)  # which undoes any partial within
+        if not hasattr(call.func, "request"):
             raise TypeError("the solver must be crossjoin.kmedoids, knapsack or best_rows")
-        job = _client(self.server).submit(request)
+        request = call.func.request(*call.args, **call.keywords)
+        fields = {"solve": request.message(), "legend": request.legend() or None}
+        job = _client(self.server).submit(fields | {"name": name, "request_id": request_id})
         if not job["durable"]:
             warnings.warn("the server has no --state-dir, so the job ends with it", stacklevel=2)
         return Job(job["id"], self.server)

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from crossjoin import _native
+from crossjoin import _arrow, _native
 from crossjoin._numbers import length
-from crossjoin._spaces import Block, FilteredSpace, Rows, Space
+from crossjoin._rows import Block, RowSource
 from crossjoin._spelling import Row
 
 _FEW_ROWS = 1 << 16  # a right factor with no more is read once
 
 
 @dataclass(frozen=True, repr=False)
-class _Joined(Rows):
-    _factors: tuple[Rows, ...] = ()  # two
+class Joined(RowSource):
+    _factors: tuple[RowSource, ...] = ()  # two
 
-    def _parts(self, ranks: range) -> Iterator[tuple[Rows, Rows]]:
+    def _parts(self, ranks: range) -> Iterator[tuple[RowSource, RowSource]]:
         """Consecutive ranks are the end of one left rank, some whole ones, and the start of another."""
         left, right = self._factors
         width, at = length(right._ranks), ranks.start
@@ -49,9 +49,30 @@ class _Joined(Rows):
         return next(self._rows_at([rank]))
 
     def _row_at(self, position: int, cells: Sequence[int]) -> Row:
-        if isinstance(self, Space):
-            return self[position]
         return next(itertools.islice(self, position, None))
+
+    def _widths(self) -> list[int]:
+        left, right = self._factors
+        return sorted({a + b for a in left._widths() for b in right._widths()})
+
+    def _cell_items(self) -> list[Sequence[Any] | None]:
+        """After rows of several lengths, a cell may belong to either factor."""
+        left, right = self._factors
+        both = left._cell_items() + right._cell_items()
+        if len(left._widths()) == 1 or all(each is None for each in both):
+            return both
+        return [[item for each in both for item in ([0] if each is None else each)]] * len(both)
+
+    def _has_cells(self) -> bool:
+        """Whether its blocks and _cell_items say what its rows hold."""
+        sides = all(not isinstance(each, Joined) or each._has_cells() for each in self._factors)
+        aligned = len(self._factors[0]._widths()) == 1 or self._is_flat()
+        return bool(self._message["cross_join"]) and sides and aligned
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        if self._has_cells():
+            return super().__arrow_c_stream__()
+        return _arrow.of_rows(iter(self), self._cell_items())
 
     def _blocks(self, block_bytes: int) -> Iterator[Block]:
         if not self._message["cross_join"]:
@@ -66,28 +87,7 @@ class _Joined(Rows):
         return bool(self._message["cross_join"]) and super()._is_whole()
 
 
-class _JoinedSpace(_Joined, Space):
-    def _sample(self, rows: int, seed: int) -> list[Row]:
-        return list(
-            self._rows_at(_native.sample_ranks(self._ranks.start, self._ranks.stop, rows, seed))
-        )
-
-    def index(self, row: Iterable[Any]) -> int:
-        """If the row can be split between the factors in several ways, this is the first."""
-        left, right = self._factors
-        assert isinstance(left, Space) and isinstance(right, Space)
-        whole = tuple(row)
-        ranks = [
-            left.index(whole[:cut]) * right.count + right.index(whole[cut:])
-            for cut in range(len(whole) + 1)
-            if whole[:cut] in left and whole[cut:] in right
-        ]
-        if found := [self._ranks.index(rank) for rank in ranks if rank in self._ranks]:
-            return min(found)
-        raise ValueError("not a row of this cross-join")
-
-
-class _JoinedFiltered(_Joined, FilteredSpace):
+class JoinedFilters(Joined):
     def _counted_parts(self) -> list[tuple[Any, Any, int, int]]:
         parts: list[tuple[Any, Any]] = list(self._parts(self._ranks))
         return [(left, right, left.count, right.count) for left, right in parts]
@@ -112,14 +112,6 @@ class _JoinedFiltered(_Joined, FilteredSpace):
         return [drawn[each] for each in positions]
 
 
-def _assign(positions: Iterable[int], space: Rows, seed: int) -> dict[int, Row]:
+def _assign(positions: Iterable[int], space: RowSource, seed: int) -> dict[int, Row]:
     distinct = list(dict.fromkeys(positions))
     return dict(zip(distinct, space.sample(len(distinct), seed % 2**64), strict=True))
-
-
-def cross_join(left: Rows, right: Rows) -> Rows:
-    whole = left._is_whole() and right._is_whole()
-    message = {"cross_join": {"factors": [left._message, right._message]} if whole else {}}
-    kind = _JoinedSpace if isinstance(left, Space) and isinstance(right, Space) else _JoinedFiltered
-    ranks = range(length(left._ranks) * length(right._ranks))
-    return kind(message, ranks, _server=left._server, _factors=(left, right))

@@ -22,12 +22,10 @@ from sklearn.utils.validation import (
 )
 
 from crossjoin import _native
+from crossjoin._requests import Fields, Runner, Watcher
 from crossjoin._solvers import (
     NATIVE_METRICS,
     Clustering,
-    Fields,
-    Runner,
-    Watcher,
     as_doubles,
     kmedoids,
     metric_field,

@@ -7,20 +7,17 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from crossjoin._numbers import length
+from crossjoin._rows import Block, RowSource
 from crossjoin._spelling import Row
 
-if TYPE_CHECKING:
-    from crossjoin._spaces import Rows
-
 _Value = TypeVar("_Value")
-_Block = NDArray[Any]
-_Fold = Callable[["Rows", Iterator[_Block]], _Value]
+_Fold = Callable[[RowSource, Iterator[Block]], _Value]
 
 
 class Mapper(Protocol):
@@ -36,7 +33,7 @@ class Plan:
     block_bytes: int
     mapper: Mapper | None
 
-    def run(self, space: "Rows", fold: _Fold[_Value]) -> list[_Value]:
+    def run(self, space: RowSource, fold: _Fold[_Value]) -> list[_Value]:
         """The value of each part, in order."""
         if self.threads < 0:
             raise ValueError("threads must not be negative")
@@ -54,7 +51,7 @@ class Plan:
             return self.mapper.map(lambda part: fold(part, part.blocks(block_bytes)), parts)
         failed = threading.Event()
 
-        def run_part(part: "Rows") -> _Value:
+        def run_part(part: RowSource) -> _Value:
             try:
                 return fold(
                     part,
@@ -74,8 +71,8 @@ class Plan:
 
 
 def merged(
-    space: "Rows",
-    function: Callable[[_Block], _Value],
+    space: RowSource,
+    function: Callable[[Block], _Value],
     merge: Callable[[_Value, _Value], _Value],
     plan: Plan,
 ) -> _Value:
@@ -106,7 +103,7 @@ def _leaders(scores: NDArray[Any], top: int, minimize: bool, to_beat: Any) -> ND
 
 
 def best(
-    space: "Rows", score: Callable[[_Block], ArrayLike], top: int, minimize: bool, plan: Plan
+    space: RowSource, score: Callable[[Block], ArrayLike], top: int, minimize: bool, plan: Plan
 ) -> list[tuple[Any, Row]]:
     if top < 1:
         raise ValueError("top must be at least 1")
@@ -115,7 +112,7 @@ def best(
         """The sort is stable, so ties stay in the order of their ranks."""
         return sorted(entries, key=lambda entry: entry[0], reverse=not minimize)[:top]
 
-    def fold(part: "Rows", blocks: Iterator[_Block]) -> list[tuple[Any, Row]]:
+    def fold(part: RowSource, blocks: Iterator[Block]) -> list[tuple[Any, Row]]:
         kept: list[tuple[Any, int, list[int]]] = []
         position = 0
         for block in blocks:

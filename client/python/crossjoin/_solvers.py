@@ -1,18 +1,11 @@
-"""The solvers as functions.
-
-Each takes `time_limit` in seconds and `gap` as a fraction. Its status is "optimal" only when proved,
-and otherwise "time_limit" or "gap". `progress` is True to show it on standard error, or a callback.
-On Ctrl-C, the KeyboardInterrupt has the best so far as its `result`, with the status "cancelled".
-"""
+"""K-medoids and the knapsack as functions. _requests.py describes what every solver takes."""
 
 import math
-import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,137 +13,17 @@ from numpy.typing import ArrayLike, NDArray
 from crossjoin import _native
 from crossjoin._notebook import html_table
 from crossjoin._numbers import Number, enum_name, to_decimals
-from crossjoin._servers import Server, connect
+from crossjoin._requests import Fields, Request, Runner, Watcher, solver
 from crossjoin._tables import MIXED_METRICS, Coding, Column, in_order_of
 
-Fields = dict[str, Any]
-_Answer = TypeVar("_Answer")
-
-_METRICS = (
-    "sqeuclidean",
-    "euclidean",
-    "euclidean-floor",
-    "euclidean-round",
-    "euclidean-ceiling",
-    "manhattan",
-    "chebyshev",
-    "cosine",
-    "correlation",
-    "haversine",
-    "gower",
-    "hamming",
-    "jaccard",
-    "precomputed",
-)
 _METRIC_ALIASES = {"l1": "manhattan", "cityblock": "manhattan", "l2": "euclidean"}
 RADIANS = "haversine-radians"
-NATIVE_METRICS = (*_METRICS, *_METRIC_ALIASES, RADIANS)
-
-HARD_SECONDS = 10
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The best objective so far and the bound on any other; None until they exist."""
-
-    seconds: float
-    objective: float | None
-    bound: float | None
-    fraction: float | None  # done, for a method that visits everything
-    worst_case_seconds: float  # roughly, on one core, if nothing can be pruned; 0 if unknown
-
-
-@runtime_checkable
-class Cluster(Protocol):
-    """Something other than a crossjoin server that can run a solve, such as crossjoin.ray.Ray."""
-
-    def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields: ...
-
-
-Watcher = bool | Callable[[Progress], None]
-Runner = Server | Cluster
-
-
-def _show(progress: Progress) -> None:
-    done = "" if progress.fraction is None else f"  {progress.fraction:.0%}"
-    print(
-        f"\r{progress.seconds:.1f} s{done}  best {progress.objective}  bound {progress.bound}\x1b[K",
-        end="",
-        file=sys.stderr,
-        flush=True,
-    )
-
-
-@contextmanager
-def reporting(progress: Watcher) -> Iterator[Callable[[Fields], None] | None]:
-    """Gives the callback for the fields of each progress message, if any is wanted."""
-    watcher = progress if callable(progress) else _show if progress else None
-
-    def report(fields: Fields) -> None:
-        fraction = fields["work"] / fields["total_work"] if fields["total_work"] else None
-        if watcher:
-            watcher(
-                Progress(
-                    fields["seconds"],
-                    fields.get("objective"),
-                    fields.get("bound"),
-                    fraction,
-                    fields["worst_case_seconds"],
-                )
-            )
-
-    try:
-        yield report if watcher else None
-    finally:
-        if watcher is _show:
-            print(file=sys.stderr)
-
-
-def with_status(result: Fields) -> Fields:
-    return result | {"status": result["verdict"].removeprefix("VERDICT_").lower()}
-
-
-def _warn_if_hard() -> Callable[[Progress], None]:
-    warned = False
-
-    def watch(now: Progress) -> None:
-        nonlocal warned
-        if now.seconds > HARD_SECONDS and not warned:
-            warned = True
-            warnings.warn(
-                f"this problem is hard to prove: after {now.seconds:.0f} s the best is {now.objective} and the "
-                f"bound {now.bound}. Pass time_limit= or gap= to stop sooner, or progress=True to watch. "
-                "Ctrl-C keeps the best so far.",
-                stacklevel=1,
-            )
-
-    return watch
-
-
-def solve(
-    problem: Fields,
-    read: Callable[[Fields], _Answer],
-    time_limit: float | None,
-    gap: float,
-    progress: Watcher,
-    server: Runner,
-) -> _Answer:
-    """`read` gets the result's fields, and its "status"."""
-    runner = server if isinstance(server, Cluster) else connect(server)
-    request = {"problem": problem, "time_limit_seconds": time_limit, "gap": gap}
-    with reporting(progress or (time_limit is None and not gap and _warn_if_hard())) as report:
-        try:
-            result = runner.solve(request, report)
-        except KeyboardInterrupt as interrupt:
-            best = vars(interrupt).pop("result", {})
-            vars(interrupt)["result"] = read(with_status(best)) if "solution" in best else None
-            raise
-    return read(with_status(result))
+NATIVE_METRICS = (*_native.metrics, *_METRIC_ALIASES, RADIANS)
 
 
 def metric_field(metric: str) -> Fields:
     name = "haversine" if metric == RADIANS else _METRIC_ALIASES.get(metric, metric)
-    return {"metric": enum_name("metric", name, _METRICS)}
+    return {"metric": enum_name("metric", name, _native.metrics)}
 
 
 def as_doubles(data: Any, metric: str) -> NDArray[np.float64]:
@@ -240,7 +113,7 @@ def _matrix(data: ArrayLike, name: str, metric: str) -> Fields:
     ):
         warnings.warn(
             f'{name} look like radians, but "haversine" takes degrees; pass metric="{RADIANS}"',
-            stacklevel=4,
+            stacklevel=5,
         )
     return {"columns": values.shape[1], "values": values}
 
@@ -260,6 +133,7 @@ def _costs(data: Any, metric: str) -> Fields:
     }
 
 
+@solver
 def kmedoids(
     data: ArrayLike,
     k: int,
@@ -276,7 +150,7 @@ def kmedoids(
     gap: float = 0,
     progress: Watcher = False,
     server: Runner = None,
-) -> Clustering:
+) -> Request[Clustering]:
     """The k rows that serve all the rows at the least cost; or the k rows of `candidates`.
 
     With the metric "precomputed", data[i, j] is the cost of serving point i from candidate j. It
@@ -289,7 +163,7 @@ def kmedoids(
     never costs more than the k medoids of `start`.
     """
     enum_name("method", method, ("auto", "exhaustive"))
-    candidates = in_order_of(getattr(data, "columns", None), candidates)
+    candidates = in_order_of(data, candidates)
     coding = None
     if metric in MIXED_METRICS:
         coding = Coding.of(data, categorical)
@@ -317,7 +191,7 @@ def kmedoids(
             found._sketch_from(problem["data"]["values"], sites["values"], metric)
         return found
 
-    return solve({"kmedoids": problem}, read, time_limit, gap, progress, server)
+    return Request({"kmedoids": problem}, read, time_limit, gap, progress, server)
 
 
 @dataclass(frozen=True)
@@ -352,6 +226,7 @@ class Packing:
         )
 
 
+@solver
 def knapsack(
     values: Iterable[Number],
     weights: Iterable[Number],
@@ -363,7 +238,7 @@ def knapsack(
     gap: float = 0,
     progress: Watcher = False,
     server: Runner = None,
-) -> Packing:
+) -> Request[Packing]:
     """The items of greatest value that fit the capacity; optionally so many of them."""
     if exactly is not None and at_most is not None:
         raise ValueError("give exactly or at_most, not both")
@@ -375,4 +250,4 @@ def knapsack(
         "min_items": exactly,
         "max_items": at_most if exactly is None else exactly,
     }
-    return solve({"knapsack": problem}, Packing.of, time_limit, gap, progress, server)
+    return Request({"knapsack": problem}, Packing.of, time_limit, gap, progress, server)

@@ -3,116 +3,29 @@
 import contextlib
 import itertools
 import operator
-import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
+from typing import Any, SupportsIndex, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from crossjoin import _native, _reduce
+from crossjoin._constraints import Quotas, Sums, constrain
 from crossjoin._errors import InvalidRequestError
-from crossjoin._lazy import PicklesFields, lazy
+from crossjoin._joins import Joined, JoinedFilters
 from crossjoin._notebook import html_table
 from crossjoin._numbers import length, to_digits
-from crossjoin._servers import Server, connect, remote_source
-from crossjoin._spelling import NUMBERS, Row, Spelling, equal
+from crossjoin._rows import CACHED_BLOCK_BYTES, Block, RowSource, widened
+from crossjoin._servers import connect
+from crossjoin._spelling import Row, equal
+from crossjoin._tables import Table
 
-if TYPE_CHECKING:
-    from crossjoin._constraints import ConstrainedSpace, Quotas, Sums
-
-Block = NDArray[Any]
-_Self = TypeVar("_Self", bound="Rows")
 _Value = TypeVar("_Value")
 
-BLOCK_BYTES = 1 << 20
-CACHED_BLOCK_BYTES = 256 << 10
 
-
-def _arrays(blocks: _native.Blocks, block_bytes: int) -> Iterator[Block]:
-    while (block := blocks.next(block_bytes)) is not None:
-        yield block
-
-
-@dataclass(frozen=True, repr=False)
-class Rows(PicklesFields):
+class Rows(RowSource):
     """What every space can do. It holds no rows, and it pickles."""
-
-    _message: dict[str, Any]
-    _ranks: range
-    _spelling: Spelling = NUMBERS
-    _server: Server = None
-
-    @lazy
-    def _kernels(self) -> _native.Source:
-        return _native.Source.local(self._message)
-
-    def _source(self) -> _native.Source:
-        server = self._server or _native.default_server()
-        return (server and remote_source(server, self._message)) or self._kernels
-
-    def _over(self: _Self, ranks: range) -> _Self:
-        """The same space at other ranks. It shares the lazy attributes."""
-        other = object.__new__(type(self))
-        vars(other).update(vars(self), _ranks=ranks)
-        return other
-
-    def __iter__(self) -> Iterator[Row]:
-        ranks, spelling = self._ranks, self._spelling
-        rows = self._source().rows(ranks.start, ranks.stop, spelling.columns)
-        return rows if spelling.flat else map(spelling.row, rows)
-
-    def blocks(
-        self, block_bytes: int = BLOCK_BYTES, *, dtype: DTypeLike | None = None, items: bool = False
-    ) -> Iterator[Block]:
-        """The rows as arrays, each from about `block_bytes` of cells. Each array stays valid.
-
-        A cell is an item's index, in the smallest unsigned type that fits, so arithmetic on it may
-        wrap: ask for a wider `dtype`. With `items`, the arrays hold the items themselves.
-        """
-        blocks = self._blocks(block_bytes)
-        if items and not self._is_flat():
-            raise ValueError("the rows of this space are not one item for each cell")
-        if items and self._spelling.lists:
-            mixed = dtype is None and self._spelling.mixes_text()
-            table, starts = self._spelling.table(object if mixed else dtype)
-            return (table[block + np.resize(starts, block.shape[1])] for block in blocks)
-        return blocks if dtype is None else (_widened(block, np.dtype(dtype)) for block in blocks)
-
-    def _blocks(self, block_bytes: int) -> Iterator[Block]:
-        return _arrays(self._source().blocks(self._ranks.start, self._ranks.stop), block_bytes)
-
-    def _is_flat(self) -> bool:
-        return self._spelling.flat
-
-    def _row_at(self, position: int, cells: Sequence[int]) -> Row:
-        """The row at a position, whose cells are known."""
-        return self._spelling.row(cells)
-
-    def shard(self: _Self, index: SupportsIndex, parts: SupportsIndex) -> _Self:
-        """Part `index` of `parts` near-equal ranges of ranks, which concatenate to the whole."""
-        index, parts, ranks = operator.index(index), operator.index(parts), length(self._ranks)
-        if not 0 <= index < parts:
-            raise IndexError(f"there is no part {index} of {parts}")
-        return self._over(self._ranks[ranks * index // parts : ranks * (index + 1) // parts])
-
-    def sample(self, rows: int, seed: int | None = None) -> list[Row]:
-        """Uniform rows without replacement. A seed gives the rows that the CLI's --seed does."""
-        if self._ranks.step != 1:
-            raise ValueError("a slice with a step cannot be sampled")
-        seed = random.getrandbits(64) if seed is None else seed
-        if not (0 <= rows < 2**64 and 0 <= seed < 2**64):
-            raise ValueError("the number of rows and the seed must be from 0 to 2**64 - 1")
-        return self._sample(rows, seed)
-
-    def _sample(self, rows: int, seed: int) -> list[Row]:
-        drawn = self._source().sample(self._ranks.start, self._ranks.stop, rows, seed)
-        return [
-            self._spelling.row(cells)
-            for block in _arrays(drawn, BLOCK_BYTES)
-            for cells in block.tolist()
-        ]
 
     def reduce(
         self,
@@ -147,47 +60,58 @@ class Rows(PicklesFields):
         """
         return _reduce.best(self, score, top, minimize, _reduce.Plan(threads, block_bytes, server))
 
-    def _is_whole(self) -> bool:
-        return self._ranks == range(self._source().ranks())
-
     def where(
         self,
         table: Any = None,
         *,
-        sums: "Sums | None" = None,
-        quotas: "Quotas | None" = None,
+        sums: Sums | None = None,
+        quotas: Quotas | None = None,
         conflicts: Iterable[tuple[Any, Any]] = (),
     ) -> "ConstrainedSpace":
         """The rows of combinations, permutations or a product that meet constraints.
 
-        `table` has a row for each item: a DataFrame, or a mapping from names to columns. A product
+        `table` has a row for each item: pandas, Polars, Arrow, or a mapping from names to columns. A product
         takes a list of tables. `sums` maps a column to the range of its total. `quotas` maps
         (column, value) to the range of how many items have it, or a column to one for every value.
         A range is (least, most), both included and either None, or one number. `conflicts` are
         pairs of items that never appear together.
         """
-        from crossjoin._constraints import constrain
-
-        return constrain(self, table, sums or {}, quotas or {}, conflicts)
+        if isinstance(self, FilteredSpace) or self._ranks.step != 1:
+            raise ValueError(
+                "only combinations, permutations and products take constraints, all at once"
+            )
+        message, tables = constrain(self, table, sums or {}, quotas or {}, conflicts)
+        constrained = ConstrainedSpace(message, self._ranks, self._spelling, self._server, tables)
+        constrained._source().ranks()  # refuses bad constraints now
+        return constrained
 
     def __mul__(self, other: "Rows") -> "Rows":
         """The cross-join: each row of this space followed by each row of the other."""
-        from crossjoin._joins import cross_join
+        if not isinstance(other, Rows):
+            return NotImplemented
+        whole = self._is_whole() and other._is_whole()
+        message = {"cross_join": {"factors": [self._message, other._message]} if whole else {}}
+        plain = isinstance(self, Space) and isinstance(other, Space)
+        ranks = range(length(self._ranks) * length(other._ranks))
+        return (_JoinedSpace if plain else _JoinedFiltered)(
+            message, ranks, _server=self._server, _factors=(self, other)
+        )
 
-        return cross_join(self, other) if isinstance(other, Rows) else NotImplemented
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        """What NumPy would make of the list of rows."""
+        if copy is False:
+            raise ValueError("a space holds no rows, so an array of them is always a copy")
+        return self._array(dtype)
 
-    def __repr__(self) -> str:
-        return f"<crossjoin {next(iter(self._message))}, {to_digits(length(self._ranks))} ranks>"
-
-
-def _widened(block: Block, dtype: np.dtype[Any]) -> Block:
-    if (
-        dtype.kind in "iu"
-        and not np.can_cast(block.dtype, dtype)
-        and block.max(initial=0) > np.iinfo(dtype).max
-    ):
-        raise ValueError(f"the index {block.max()} does not fit in {dtype}")
-    return block.astype(dtype, copy=False)
+    def _array(self, dtype: DTypeLike | None) -> NDArray[Any]:
+        kind = dtype if dtype is not None or self._spelling.lists else np.int64
+        if self._is_flat() and not self._spelling.mixes_text():
+            blocks = list(self.blocks(dtype=kind, items=True))
+            if len({block.shape[1] for block in blocks}) > 1:
+                raise ValueError("the rows differ in length, so they make no array")
+            if blocks:
+                return np.concatenate(blocks)
+        return np.array(list(self), dtype=dtype)
 
 
 class FilteredSpace(Rows):
@@ -202,6 +126,13 @@ class FilteredSpace(Rows):
 
     def __bool__(self) -> bool:
         return next(iter(self), None) is not None
+
+
+@dataclass(frozen=True, repr=False)
+class ConstrainedSpace(FilteredSpace):
+    """What `where` gives. `best_rows` finds its best rows."""
+
+    _tables: tuple[Table, ...] = ()  # for each list
 
 
 class Space(Rows):
@@ -273,10 +204,7 @@ class Space(Rows):
             rows = np.array([self[each] for each in flat.tolist()])
         return rows.reshape(positions.shape + rows.shape[1:])
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        """What NumPy would make of the list of rows."""
-        if copy is False:
-            raise ValueError("a space holds no rows, so an array of them is always a copy")
+    def _array(self, dtype: DTypeLike | None) -> NDArray[Any]:
         if not self._suits_arrays(self.count):
             return np.array(list(self), dtype=dtype)
         as_cells = dtype is None or bool(self._spelling.lists)
@@ -284,7 +212,7 @@ class Space(Rows):
         for block in self._blocks(CACHED_BLOCK_BYTES):
             if block.shape[1] != cells.shape[1]:
                 raise ValueError("the rows differ in length, so they make no array")
-            cells[at : at + len(block)] = _widened(block, cells.dtype) if not as_cells else block
+            cells[at : at + len(block)] = widened(block, cells.dtype) if not as_cells else block
             at += len(block)
         return self._as_items(cells, dtype)
 
@@ -383,3 +311,31 @@ class Space(Rows):
 
 
 Sequence.register(Space)
+
+
+class _JoinedSpace(Joined, Space):
+    def _sample(self, rows: int, seed: int) -> list[Row]:
+        return list(
+            self._rows_at(_native.sample_ranks(self._ranks.start, self._ranks.stop, rows, seed))
+        )
+
+    def _row_at(self, position: int, cells: Sequence[int]) -> Row:
+        return self[position]
+
+    def index(self, row: Iterable[Any]) -> int:
+        """If the row can be split between the factors in several ways, this is the first."""
+        left, right = self._factors
+        assert isinstance(left, Space) and isinstance(right, Space)
+        whole = tuple(row)
+        ranks = [
+            left.index(whole[:cut]) * right.count + right.index(whole[cut:])
+            for cut in range(len(whole) + 1)
+            if whole[:cut] in left and whole[cut:] in right
+        ]
+        if found := [self._ranks.index(rank) for rank in ranks if rank in self._ranks]:
+            return min(found)
+        raise ValueError("not a row of this cross-join")
+
+
+class _JoinedFiltered(JoinedFilters, FilteredSpace):
+    pass

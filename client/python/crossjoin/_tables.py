@@ -1,34 +1,98 @@
-"""Tables with columns of text, as arrays of numbers. A DataFrame works without importing pandas."""
+"""Tables of pandas, Polars or Arrow as NumPy columns, without importing any of them."""
 
+import importlib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-MIXED_METRICS = ("gower", "hamming")
+from crossjoin import _native
+
+MIXED_METRICS = tuple(name for name, mixed in _native.metrics.items() if mixed)
 
 Column = int | str  # a position from 0, or a name
 
 
-def in_order_of(names: Any, table: Any) -> Any:
-    """The table with its columns in this order, if those are their names."""
-    if names is None or not hasattr(table, "columns") or list(names) == list(table.columns):
-        return table
-    if set(names) <= set(table.columns):
-        return table[list(names)]
-    if set(names) & set(table.columns):
-        lacking = ", ".join(str(name) for name in names if name not in table.columns)
-        raise ValueError(f"the candidates lack the columns {lacking}")
-    return table
+@dataclass(frozen=True)
+class Table:
+    names: list[Any]
+    columns: list[Any]  # arrays or lists, of one length
+    categorical: frozenset[int] = frozenset()  # the columns whose type says so
+
+    @staticmethod
+    def of(frame: Any) -> "Table | None":
+        """Of a data frame from any library. A float32 column stays one, and so keeps its decimals."""
+        if isinstance(frame, Table):
+            return frame
+        if hasattr(frame, "collect") and hasattr(frame, "collect_schema"):
+            frame = frame.collect()
+        if hasattr(frame, "iloc") and frame.ndim == 2:
+            names, series = frame.columns, [frame.iloc[:, at] for at in range(frame.shape[1])]
+        elif hasattr(frame, "get_columns"):
+            names, series = frame.columns, frame.get_columns()
+        elif hasattr(frame, "column_names"):
+            names, series = frame.column_names, frame.columns
+        elif hasattr(frame, "__arrow_c_stream__") and not hasattr(frame, "__array__"):
+            return Table.of(importlib.import_module("pyarrow").table(frame))
+        else:
+            return None
+        kinds = [str(getattr(each, "dtype", None) or each.type).lower() for each in series]
+        coded = (
+            at for at, x in enumerate(kinds) if x.startswith(("categor", "enum", "dictionary"))
+        )
+        return Table(list(names), list(map(_array_of, series)), frozenset(coded))
+
+    @staticmethod
+    def of_items(given: Any) -> "Table":
+        """Also of a mapping from names to columns, or of an array with named fields."""
+        if (table := Table.of(given)) is not None:
+            return table
+        names = (
+            given
+            if isinstance(given, Mapping)
+            else getattr(getattr(given, "dtype", None), "names", None)
+        )
+        if not names and not isinstance(given, Mapping):
+            raise TypeError(
+                f"a table is a data frame or a mapping of columns, not {type(given).__name__}"
+            )
+        return Table(list(names or ()), [_array_of(given[name]) for name in names or ()])
+
+    def __getitem__(self, name: Any) -> Any:
+        return self.columns[self.names.index(name)]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.column_stack([np.asarray(each, dtype) for each in self.columns])
+
+
+def _array_of(series: Any) -> Any:
+    if hasattr(series, "null_count") and hasattr(series, "type"):  # Arrow
+        plain = (
+            series.cast(series.type.value_type) if hasattr(series.type, "index_type") else series
+        )
+        return plain.to_numpy(zero_copy_only=False)
+    return series.to_numpy() if hasattr(series, "to_numpy") else series
+
+
+def in_order_of(model: Any, given: Any) -> Any:
+    """A table with its columns in the order of another's, if they have the same names."""
+    if given is None or (like := Table.of(model)) is None or (table := Table.of(given)) is None:
+        return given
+    lacking = [name for name in like.names if name not in table.names]
+    if like.names == table.names or len(lacking) == len(like.names):
+        return given
+    if lacking:
+        raise ValueError(f"the candidates lack the columns {', '.join(map(str, lacking))}")
+    return Table(like.names, [table[name] for name in like.names])
 
 
 def _columns(table: Any) -> list[NDArray[Any]]:
-    if hasattr(table, "iloc"):
-        return [table.iloc[:, at].to_numpy() for at in range(table.shape[1])]
+    if (frame := Table.of(table)) is not None:
+        return frame.columns
     if hasattr(table, "toarray"):
         table = table.toarray()
     rows = table if isinstance(table, np.ndarray) else np.asarray(table, dtype=object)
@@ -68,7 +132,7 @@ def has_text(table: Any) -> bool:
     except ValueError:
         return any(isinstance(each, str) for each in np.asarray(table, dtype=object).flat)
     except TypeError:
-        return hasattr(table, "iloc") and any(map(_holds_text, _columns(table)))
+        return Table.of(table) is not None and any(map(_holds_text, _columns(table)))
     return False
 
 
@@ -82,9 +146,10 @@ class Coding:
     @classmethod
     def of(cls, table: Any, categorical: Iterable[Column] = ()) -> "Coding":
         columns = _columns(table)
-        names = list(getattr(table, "columns", ()))
+        frame = Table.of(table) or Table([], [])
+        names = frame.names
         chosen = {at for at, column in enumerate(columns) if _holds_text(column)}
-        chosen |= {at for at, kind in enumerate(getattr(table, "dtypes", ())) if kind == "category"}
+        chosen |= frame.categorical
         for column in categorical:
             if column not in names and column not in range(len(columns)):
                 raise ValueError(f"categorical: there is no column {column!r}")

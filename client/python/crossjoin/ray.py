@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 import ray
 
 from crossjoin import _native
-from crossjoin._solvers import Fields
-from crossjoin._spaces import Block, Rows
+from crossjoin._requests import Fields
+from crossjoin._rows import Block
+from crossjoin._spaces import Rows
 
 _Value = TypeVar("_Value")
 
@@ -65,7 +66,9 @@ class Ray:
 
     def solve(self, request: Fields, progress: Callable[[Fields], None] | None) -> Fields:
         start = time.monotonic()
-        run = _native.SolveRun.start(_native.Shards(request["problem"]), request["gap"])
+        run = _native.SolveRun.start(
+            _native.Shards(request["problem"]), request | {"problem": None}
+        )
         solve_id = uuid.uuid4().hex
         problem = [ray.put(request["problem"])]  # in a list, it is fetched only on demand
         remote = ray.remote(max_retries=self.max_retries)(_run_task)

@@ -65,7 +65,7 @@ class KMedoids final : public Command {
          k <= sizes.last && status.ok() && (reports.empty() || !Interrupted()); ++k) {
       problem.mutable_kmedoids()->set_k(k);
       absl::StatusOr<v1::Result> result =
-          solving_.Solve(session, k == sizes.last ? std::exchange(problem, {}) : problem, "cost");
+          solving_.Solve(session, k == sizes.last ? std::exchange(problem, {}) : problem);
       status = points.Locate(result.status());
       if (status.ok()) reports.push_back({legend, *std::move(result), k});
     }
@@ -97,8 +97,8 @@ class KMedoids final : public Command {
                      (points.precomputed ? points : *question.sites()).file_name, " has only ",
                      question.candidates(), " candidate medoids");
     }
-    CJ_RETURN_IF_ERROR(CheckWritable(labels_path_));
-    return CheckWritable(plot_path_);
+    CJ_RETURN_IF_ERROR(CheckOutput("--labels", labels_path_, Format::kCsv));
+    return CheckOutput("--plot", plot_path_, Format::kSvg);
   }
 
   absl::StatusOr<std::optional<Points>> ReadFresh(const Question& question) const {
@@ -116,7 +116,7 @@ class KMedoids final : public Command {
                        const std::optional<Points>& fresh) const {
     if (!report.result.has_solution()) {
       return solving_.Deliver(
-          {[&] { return solving_.json() ? PrintJson(report.AsJson()) : Print(report.Summary()); }});
+          {[&] { return Print({report.AsJson(), report.Summary()}, solving_.json()); }});
     }
     std::vector<uint32_t> labels(report.clustering().labels().begin(),
                                  report.clustering().labels().end());
@@ -131,7 +131,7 @@ class KMedoids final : public Command {
         if (fresh.has_value()) {
           object["assigned"] = ByFileRow(fresh->file_rows, fresh->rows, labels);
         }
-        return PrintJson(object);
+        return Print({.whole = object}, /*json=*/true);
       }
       if (labels_path_ == "-") return absl::OkStatus();
       return Print(report.Summary() + (fresh && labels_path_.empty() ? "\n" + labelled() : ""));
@@ -157,7 +157,7 @@ class KMedoids final : public Command {
           object["status"] = StatusName(report.result);
         }
       }
-      return PrintJson(object);
+      return Print({.whole = object}, /*json=*/true);
     };
     const bool draws = !plot_path_.empty() &&
                        std::any_of(reports.begin(), reports.end(), [](const ClusterReport& report) {

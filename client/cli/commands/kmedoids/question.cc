@@ -10,16 +10,19 @@
 #include "client/cli/input/points/benchmark_formats.h"
 #include "client/cli/input/problems/points_file.h"
 #include "kernels/optimize/kmedoids/assign.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 #include "wire/metric_mapping.h"
 
 namespace crossjoin::cli {
 namespace {
 
 Cells CellsFor(const std::string& metric) {
-  static const std::map<std::string, Cells> kCells = {
-      {"", Cells::kUnknown},    {"haversine", Cells::kPlaces},   {"jaccard", Cells::kFlags},
-      {"gower", Cells::kMixed}, {"hamming", Cells::kCategories}, {"precomputed", Cells::kCosts}};
-  return kCells.contains(metric) ? kCells.at(metric) : Cells::kNumbers;
+  // For each of kmedoids::Values in turn.
+  constexpr Cells kCells[] = {Cells::kNumbers,    Cells::kNumbers, Cells::kPlaces, Cells::kFlags,
+                              Cells::kCategories, Cells::kMixed,   Cells::kCosts};
+  const kmedoids::MetricTraits* traits = kmedoids::FindMetric(metric);
+  if (traits != nullptr) return kCells[static_cast<int>(traits->values)];
+  return metric.empty() ? Cells::kUnknown : Cells::kNumbers;
 }
 
 absl::Status CheckReadingFlags(const QuestionFlags& flags) {
@@ -62,13 +65,11 @@ void WriteSparse(const kmedoids::SparseCosts& costs, v1::SparseCosts& message) {
 }  // namespace
 
 std::vector<Flag> QuestionFlags::Problem() {
+  std::vector<std::string> metrics;
+  for (const kmedoids::MetricTraits& each : kmedoids::kMetrics) metrics.emplace_back(each.name);
   return {{"FILE", &path, "A table, .npy, TSPLIB or OR-Library; - for standard input"},
-          {"--metric",
-           &metric,
-           "The cost of serving a point [the file's own, or sqeuclidean]",
-           {"sqeuclidean", "euclidean", "euclidean-floor", "euclidean-round", "euclidean-ceiling",
-            "manhattan", "chebyshev", "cosine", "correlation", "haversine", "gower", "hamming",
-            "jaccard", "precomputed"}},
+          {"--metric", &metric, "The cost of serving a point [the file's own, or sqeuclidean]",
+           metrics},
           {"--candidates", &candidates_path, "Choose the medoids from the rows of this file"},
           {"--include", &included, "Row numbers or names that must be medoids"},
           {"--standardize", &standardize, "Scale each column to mean 0 and variance 1"}};
@@ -139,9 +140,8 @@ absl::Status Question::ChooseMetric() {
     by_weight_type_ = absl::StartsWith(metric_name_, "TSPLIB");
   }
   if (metric_name_.empty()) metric_name_ = points_.precomputed ? "precomputed" : "sqeuclidean";
-  metric_ = v1::METRIC_PRECOMPUTED;
-  v1::Metric_Parse(
-      "METRIC_" + absl::AsciiStrToUpper(absl::StrReplaceAll(metric_name_, {{"-", "_"}})), &metric_);
+  metric_ = by_weight_type_ ? v1::METRIC_PRECOMPUTED
+                            : WriteMetric(kmedoids::FindMetric(metric_name_)->metric);
   if (flags_->standardize && CellsFor(metric_name_) != Cells::kNumbers) {
     return Invalid("--standardize does not go with --metric ", metric_name_);
   }

@@ -11,6 +11,7 @@
 #include "client/cli/output/projection.h"
 #include "client/cli/output/quoting.h"
 #include "kernels/optimize/kmedoids/costs/points/mismatch_costs.h"
+#include "kernels/optimize/kmedoids/metrics.h"
 
 namespace crossjoin::cli {
 
@@ -97,7 +98,8 @@ Projection Flatten(const Question& question, const ClusterReport& report) {
     rows.values.insert(rows.values.end(), row.begin(), row.end());
     ++rows.rows;
   }
-  const bool mixed = question.metric_name() == "gower" || question.metric_name() == "hamming";
+  const kmedoids::MetricTraits* traits = kmedoids::FindMetric(question.metric_name());
+  const bool mixed = traits != nullptr && traits->has_categories();
   if (mixed && (rows.columns > 2 || std::any_of(rows.values.begin(), rows.values.end(),
                                                 [](double x) { return std::isnan(x); }))) {
     rows = kmedoids::InUnitCube(rows);
@@ -141,9 +143,9 @@ std::string ClusterReport::Summary() const {
   return text;
 }
 
-absl::Status PrintClustering(const v1::Legend& legend, const v1::Result& result, bool json) {
+Report ReportClustering(const v1::Legend& legend, const v1::Result& result) {
   const ClusterReport report{legend, result, legend.k()};
-  return json ? PrintJson(report.AsJson()) : Print(report.Summary());
+  return {report.AsJson(), report.Summary()};
 }
 
 std::string ClusterReport::Svg(const Question& question) const {

@@ -110,8 +110,8 @@ absl::Status ConstraintFlags::Run(Session& session, const ListingFlags& listing,
 
 absl::Status ConstraintFlags::FindBest(Session& session, const ListingFlags& listing,
                                        const ItemSpace& items, v1::Constrained rows) {
-  const RankingOutput output{listing.json() ? "json" : listing.format(), listing.output()};
-  if (output.format == "binary" || output.format == "npy") {
+  CJ_ASSIGN_OR_RETURN(const Destination output, listing.destination());
+  if (IsBinary(output.format)) {
     return Invalid("the best rows print as text, csv, jsonl or --json");
   }
   CJ_RETURN_IF_ERROR(CheckWritable(output.path));
@@ -127,8 +127,8 @@ absl::Status ConstraintFlags::FindBest(Session& session, const ListingFlags& lis
     return solving_.Detach(session, std::move(problem), legend,
                            items.tables[0].sheet().file().name);
   }
-  CJ_ASSIGN_OR_RETURN(const v1::Result result, solving_.Solve(session, std::move(problem), "best"));
-  return solving_.Deliver({[&] { return PrintRanking(legend, result, output); }});
+  CJ_ASSIGN_OR_RETURN(const v1::Result result, solving_.Solve(session, std::move(problem)));
+  return solving_.Deliver({[&] { return Write(ReportRanking(legend, result), output); }});
 }
 
 }  // namespace crossjoin::cli

@@ -4,6 +4,7 @@
 #include <random>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
@@ -12,6 +13,17 @@
 #include "client/cli/session.h"
 
 namespace crossjoin::cli {
+
+namespace {
+
+Report NumberReport(const char* name, const BigInt& number, const char* status = nullptr) {
+  Report report{.records = Json::array({number.get_str()}), .columns = {name}};
+  if (status != nullptr) report.whole["status"] = status;
+  report.whole[name] = number.get_str();
+  return report;
+}
+
+}  // namespace
 
 FlagGroup ListingFlags::Ranges() {
   return {"Which rows",
@@ -27,6 +39,7 @@ FlagGroup ListingFlags::Ranges() {
 FlagGroup ListingFlags::Output() {
   return {"Output",
           {{"--format", &format_, "Of rows", {"text", "csv", "jsonl", "binary", "npy"}},
+           {"--column-names", &column_names_, "CSV with a header, and as many fields in every row"},
            {"-o,--output", &output_, "A file, which appears when it is complete"},
            {"--resume", &resume_, "Go on with an interrupted -o FILE"},
            {"--json", &json_, "Print a count or a rank as a JSON object"},
@@ -112,15 +125,14 @@ absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan&
   return rows;
 }
 
-absl::Status ListingFlags::PrintNumber(const char* name, const BigInt& number,
-                                       const char* status) const {
-  const std::string digits = number.get_str();
-  const std::string verdict = status != nullptr ? absl::StrCat(R"("status":")", status, "\",") : "";
-  if (json_) {
-    return WriteFile(output_, absl::StrCat("{", verdict, "\"", name, "\":\"", digits, "\"}\n"));
-  }
-  return WriteFile(output_,
-                   format_ == "jsonl" ? absl::StrCat("\"", digits, "\"\n") : digits + "\n");
+absl::StatusOr<Destination> ListingFlags::destination() const {
+  Destination to{json_ ? Format::kJson : FormatNamed(format_), output_, column_names_};
+  if (column_names_ && to.format == Format::kText) to.format = Format::kCsv;
+  if (column_names_ && to.format != Format::kCsv)
+    return Invalid("--column-names goes with --format csv");
+  if ((count_ || rank_of_) && IsBinary(to.format)) to.format = Format::kText;
+  CJ_RETURN_IF_ERROR(CheckExtension("-o", output_, to.format));
+  return to;
 }
 
 absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
@@ -132,6 +144,7 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   if (rank_of_ && (count_ || from_ || limit_ || shard_ || sample_)) {
     return Invalid("--rank-of cannot go with --count, a range or a sample");
   }
+  CJ_ASSIGN_OR_RETURN(const Destination to, destination());
   CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
   CJ_ASSIGN_OR_RETURN(const v1::DescribeResponse description, client.Describe(space, Interrupted));
   if (rank_of_.has_value()) {
@@ -141,7 +154,7 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
                             ? ParseBlocks(*rank_of_, layout.lists[0])
                             : ParseRow(*rank_of_, layout.lists, object_cells, hints.reuse_names));
     CJ_ASSIGN_OR_RETURN(const BigInt rank, client.Rank(space, row, Interrupted));
-    return PrintNumber("rank", rank);
+    return cli::Write(NumberReport("rank", rank), to);
   }
   CJ_ASSIGN_OR_RETURN(Plan plan, MakePlan(space, description));
   const double ranks = std::strtod(description.ranks().c_str(), nullptr);
@@ -156,7 +169,7 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   const StopCheck stop = [&] {
     return cut_short = cut_short || Interrupted() || absl::Now() >= deadline;
   };
-  if (count_ || format_ == "npy") {
+  if (count_ || to.format == Format::kNpy) {
     CJ_ASSIGN_OR_RETURN(
         plan.rows,
         CountPlan(client, plan, slow && count_,
@@ -167,10 +180,10 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
   absl::Status status;
   bool none = plan.rows == 0;
   if (count_) {
-    status = PrintNumber("count", *plan.rows, slow ? verdict : nullptr);
+    status = cli::Write(NumberReport("count", *plan.rows, slow ? verdict : nullptr), to);
   } else {
     const absl::StatusOr<uint64_t> written =
-        Write(client, description, plan, std::move(layout), stop);
+        Write(client, description, plan, std::move(layout), to, stop);
     status = written.status();
     none = written.value_or(1) == 0;
   }
@@ -185,14 +198,21 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
 absl::StatusOr<uint64_t> ListingFlags::Write(const Client& client,
                                              const v1::DescribeResponse& description,
                                              const Plan& plan, RowFormat::Layout layout,
-                                             const StopCheck& stop) const {
-  layout.format = format_;
+                                             const Destination& to, const StopCheck& stop) const {
+  layout.format = to.format;
   RowJob job{.request = plan.request,
              .plain_rows = encoding_ == "rows",
              .layout = std::move(layout),
              .path = output_,
              .resume = resume_};
-  if (format_ == "npy") {
+  if (to.column_names) {  // of the whole space, so that all its shards have the same
+    const auto& layers = description.layers();
+    const v1::Shape& widest = layers.empty() ? description.shape() : layers.rbegin()->shape();
+    job.layout.fields = widest.columns();
+    const RowShape shape{job.layout.nested ? widest.size() : 0, widest.columns()};
+    job.header = absl::StrJoin(RowFormat::ColumnNames(shape), ",") + "\n";
+  }
+  if (to.format == Format::kNpy) {
     if (plan.layers.size() > 1) return Invalid("a .npy file holds rows of one size; give one -k");
     if (*plan.rows > INT64_MAX) {
       return Invalid("a .npy file cannot hold ", plan.rows->get_str(), " rows; pass --limit");

@@ -6,6 +6,7 @@
 
 #include "absl/time/time.h"
 #include "client/cli/command.h"
+#include "client/cli/output/report.h"
 #include "client/cli/output/row_format.h"
 #include "client/client.h"
 #include "kernels/generate/rank_range.h"
@@ -27,9 +28,8 @@ class ListingFlags {
   bool selects_rows() const {
     return count_ || from_ || limit_ || shard_ || rank_of_ || sample_ || seed_ || resume_;
   }
-  bool json() const { return json_; }
-  const std::string& format() const { return format_; }
-  const std::string& output() const { return output_; }
+  // Fails if the flags, or the name of the file, disagree.
+  absl::StatusOr<Destination> destination() const;
 
   absl::Status Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
                    const ListingHints& hints) const;
@@ -47,10 +47,9 @@ class ListingFlags {
                                 const v1::DescribeResponse& description) const;
   absl::StatusOr<BigInt> CountPlan(const Client& client, const Plan& plan, bool partial,
                                    absl::Time give_up, const StopCheck& stop) const;
-  absl::Status PrintNumber(const char* name, const BigInt& number,
-                           const char* status = nullptr) const;
+
   absl::StatusOr<uint64_t> Write(const Client& client, const v1::DescribeResponse& description,
-                                 const Plan& plan, RowFormat::Layout layout,
+                                 const Plan& plan, RowFormat::Layout layout, const Destination& to,
                                  const StopCheck& stop) const;
 
   bool count_ = false;
@@ -65,6 +64,7 @@ class ListingFlags {
   std::string output_;
   std::string encoding_ = "factored";
   bool resume_ = false;
+  bool column_names_ = false;
 };
 
 }  // namespace crossjoin::cli

@@ -1,4 +1,4 @@
-// Prints the best rows.
+// Reports the best rows.
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/answers.h"
 #include "client/cli/commands/solving.h"
@@ -20,47 +20,34 @@ std::vector<Items> ListsIn(const v1::Legend& legend) {
   return lists;
 }
 
-// Scores are written as text, since a double would round them.
-std::vector<std::string> LinesOfRanking(const v1::Legend& legend, const v1::Ranking& ranking,
-                                        const std::string& format) {
-  const bool json = format == "json" || format == "jsonl";
-  RowFormat rows({json ? "jsonl" : format, ListsIn(legend)});
-  std::vector<std::string> lines;
-  for (const v1::Ranking::Row& row : ranking.rows()) {
-    const auto size = static_cast<uint32_t>(row.cells_size());
-    RowBlock block{
-        {size, size, sizeof(uint64_t)}, 1, reinterpret_cast<const uint8_t*>(row.cells().data())};
-    absl::string_view cells = rows.Render(block);
-    cells.remove_suffix(1);
-    lines.push_back(json ? absl::StrCat(R"({"score":)", row.score(), R"(,"row":)", cells, "}")
-                         : absl::StrCat(row.score(),
-                                        size == 0         ? ""
-                                        : format == "csv" ? ","
-                                                          : "  ",
-                                        cells));
-  }
-  return lines;
-}
-
 }  // namespace
 
-absl::Status PrintRanking(const v1::Legend& legend, const v1::Result& result,
-                          const RankingOutput& output) {
-  const std::vector<std::string> lines =
-      LinesOfRanking(legend, result.solution().ranking(), output.format);
-  const bool infeasible = result.verdict() == v1::VERDICT_INFEASIBLE;
-  if (infeasible) Tell(kNoRowQualifies);
-  if (output.format == "json") {
-    const Json rest = {{"bound", result.bound()}, {"seconds", result.seconds()}};
-    return WriteFile(output.path,
-                     absl::StrCat(R"({"status":")", StatusName(result), R"(","best":[)",
-                                  absl::StrJoin(lines, ","), "],", rest.dump().substr(1), "\n"));
+Report ReportRanking(const v1::Legend& legend, const v1::Result& result) {
+  const std::vector<Items> lists = ListsIn(legend);
+  Report report;
+  uint32_t widest = 0;
+  for (const v1::Ranking::Row& row : result.solution().ranking().rows()) {
+    Json items = Json::array();
+    for (const uint64_t cell : row.cells()) {
+      items.push_back(lists.empty() ? Json(cell)
+                                    : Json(lists[items.size() % lists.size()].at(cell)));
+    }
+    widest = std::max<uint32_t>(widest, items.size());
+    report.records.push_back({{"score", Exact(row.score())}, {"row", std::move(items)}});
   }
-  if (!infeasible) {
-    Tell(absl::StrCat(lines.size(), lines.size() == 1 ? " row, " : " rows, ", Verdict(result)));
+  report.columns = RowFormat::ColumnNames({widest, widest});
+  report.columns.insert(report.columns.begin(), "score");
+  report.whole = {{"status", StatusName(result)},
+                  {"best", report.records},
+                  {"bound", result.bound()},
+                  {"seconds", result.seconds()}};
+  const size_t rows = report.records.size();
+  if (result.verdict() == v1::VERDICT_INFEASIBLE) {
+    Tell(kNoRowQualifies);
+  } else {
+    report.note = absl::StrCat(rows, rows == 1 ? " row, " : " rows, ", Verdict(result));
   }
-  return WriteFile(output.path,
-                   absl::StrCat(absl::StrJoin(lines, "\n"), lines.empty() ? "" : "\n"));
+  return report;
 }
 
 }  // namespace crossjoin::cli
