@@ -5,6 +5,7 @@ option(CROSSJOIN_TESTS "Build the tests and the benchmarks" OFF)
 option(CROSSJOIN_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(CROSSJOIN_PYTHON "Build the Python module" OFF)
 option(CROSSJOIN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(CROSSJOIN_SANITIZE_THREADS "Build with ThreadSanitizer; needs CROSSJOIN_TESTS" OFF)
 
 include(cmake/settings.cmake)
 include(cmake/dependencies.cmake)

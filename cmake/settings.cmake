@@ -15,10 +15,20 @@ add_compile_options(
   "$<$<COMPILE_LANGUAGE:CXX>:-fno-semantic-interposition>"
   # GCC 12 sees overlaps that are not there in std::string.
   "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-restrict>"
+  "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wthread-safety>"
   "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;--ptxas-options=--warn-on-spills>")
 add_link_options(LINKER:--as-needed)
 
 if(CROSSJOIN_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
+elseif(CROSSJOIN_SANITIZE_THREADS)
+  add_compile_options(-fsanitize=thread -DHWY_COMPILE_ONLY_STATIC)
+  add_link_options(-fsanitize=thread)
+endif()
+
+# With paths relative to the checkout, so that all checkouts share one cache.
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
 endif()

@@ -4,11 +4,10 @@ include(GoogleTest)
 # One test program from every C++ file under a folder.
 function(crossjoin_test folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  list(FILTER sources EXCLUDE REGEX /stand_ins/)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE GTest::gmock GTest::gtest_main ${ARGN})
   target_compile_definitions(${folder}_test PRIVATE CROSSJOIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_compile_options(${folder}_test PRIVATE $<IF:$<BOOL:${CROSSJOIN_SANITIZE}>,-Og,-O1>)
+  target_compile_options(${folder}_test PRIVATE $<IF:$<OR:$<BOOL:${CROSSJOIN_SANITIZE}>,$<BOOL:${CROSSJOIN_SANITIZE_THREADS}>>,-Og,-O1>)
   gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 LABELS ${folder})
 endfunction()
 
@@ -19,17 +18,14 @@ crossjoin_test(service crossjoin::server crossjoin::client crossjoin::cuda)
 
 crossjoin_test(concurrency crossjoin::server)
 
-# The same under ThreadSanitizer. It cannot see into the system's TBB and Abseil, so their
-# synchronisation has stand-ins here that are made of the standard library's.
-file(GLOB_RECURSE raced CONFIGURE_DEPENDS concurrency/*.cc)
-add_executable(concurrency_tsan EXCLUDE_FROM_ALL ${raced}
-  ../server/scheduling/thread_pool.cc ../server/scheduling/plain_threads.cc
-  ../server/telemetry/metrics.cc ../kernels/optimize/search.cc)
-target_include_directories(concurrency_tsan BEFORE PRIVATE concurrency/stand_ins ${PROJECT_SOURCE_DIR})
-target_compile_options(concurrency_tsan PRIVATE -fsanitize=thread -O1 -g1)
-set_target_properties(concurrency_tsan PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-target_link_libraries(concurrency_tsan PRIVATE
-  -fsanitize=thread GTest::gtest_main absl::statusor absl::time PkgConfig::prometheus)
+add_library(thread_sanitizer OBJECT EXCLUDE_FROM_ALL sanitizers/threads.cc)
+target_link_libraries(thread_sanitizer PRIVATE crossjoin::kernels)
+if(CROSSJOIN_SANITIZE_THREADS)
+  foreach(program crossjoin crossjoin-server concurrency_test service_test)
+    target_sources(${program} PRIVATE $<TARGET_OBJECTS:thread_sanitizer>)
+    set_target_properties(${program} PROPERTIES ENABLE_EXPORTS ON)
+  endforeach()
+endif()
 
 add_subdirectory(bench)
 

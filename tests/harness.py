@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(os.environ.get("CROSSJOIN_BIN", ROOT / "build/bin"))
 DATA = Path(os.environ.get("CROSSJOIN_DATA", ROOT.parent / "shared/data"))
 CITIES = ROOT / "examples/cities.csv"
-PYTHON_PATH = str(BIN.parent / "python")
+PYTHON_PATH = os.environ.get("CROSSJOIN_PYTHON_PATH", str(BIN.parent / "python"))
 TOKEN = "correct-horse-battery"
 
 

@@ -1,7 +1,9 @@
 pkg_check_modules(gsl REQUIRED IMPORTED_TARGET gsl)
 
+add_custom_target(benchmarks)
 function(crossjoin_benchmark name)
-  add_executable(${name}_bench ${name}_bench.cc)
+  add_executable(${name}_bench EXCLUDE_FROM_ALL ${name}_bench.cc)
+  add_dependencies(benchmarks ${name}_bench)
   target_link_libraries(${name}_bench PRIVATE ${ARGN})
 endfunction()
 
