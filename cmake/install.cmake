@@ -23,7 +23,7 @@ set(pending
     kernels/generate/sampler.h kernels/generate/space.h kernels/generate/sum_filter.h
     kernels/optimize/best_rows/best_rows.h kernels/optimize/cells/cells.h kernels/optimize/classify/classify.h
     kernels/optimize/kmedoids/assign.h kernels/optimize/kmedoids/kmedoids.h
-    kernels/optimize/knapsack/knapsack.h kernels/optimize/search.h)
+    kernels/optimize/knapsack/knapsack.h kernels/optimize/search.h kernels/score/score.h)
 set(installed)
 while(pending)
   list(POP_FRONT pending header)

@@ -1,5 +1,5 @@
 # All computation. Nothing here knows gRPC or protobuf.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS algebra/*.cc generate/*.cc geometry/*.cc optimize/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS algebra/*.cc generate/*.cc geometry/*.cc optimize/*.cc score/*.cc)
 file(GLOB simd_sources CONFIGURE_DEPENDS cpu/*.cc)
 
 add_library(crossjoin_kernels STATIC cpu_backend.cc memory_budget.cc ${sources} ${simd_sources})

@@ -11,6 +11,10 @@ std::optional<Value> IfSet(bool set, const Value& value) {
   return set ? std::optional(value) : std::nullopt;
 }
 
+std::vector<std::string> Strings(const google::protobuf::RepeatedPtrField<std::string>& field) {
+  return {field.begin(), field.end()};
+}
+
 Family FamilyOf(bool permutations) {
   return permutations ? Family::kPermutations : Family::kCombinations;
 }
@@ -71,6 +75,16 @@ absl::StatusOr<SpaceSpec> ReadSetPartitions(const v1::SetPartitions& message) {
   return spec;
 }
 
+absl::Status CheckUnconstrained(const v1::Space& space) {
+  for (const v1::Space& factor : space.cross_join().factors())
+    CJ_RETURN_IF_ERROR(CheckUnconstrained(factor));
+  const bool has_sums = space.combinations().has_sums() || space.permutations().has_sums() ||
+                        space.derangements().has_sums();
+  return space.has_constrained() || has_sums
+             ? Invalid("give all the constraints of a space together")
+             : absl::OkStatus();
+}
+
 absl::StatusOr<SpaceSpec> ReadCrossJoin(const v1::CrossJoin& message) {
   SpaceSpec spec{.family = Family::kCrossJoin};
   for (const v1::Space& factor : message.factors()) {
@@ -113,16 +127,18 @@ absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message) {
 }
 
 absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message) {
-  const v1::Space& space = message.space();
-  if (space.has_constrained() || space.combinations().has_sums() ||
-      space.permutations().has_sums() || space.derangements().has_sums()) {
-    return Invalid("give all the constraints of a space together");
-  }
+  CJ_RETURN_IF_ERROR(CheckUnconstrained(message.space()));
+  if (!message.where().empty()) return Invalid("formulas go in a Reduce problem");
+  CJ_ASSIGN_OR_RETURN(score::Model model, ReadFormulaModel(message));
+  return std::move(model.constraints);
+}
+
+absl::StatusOr<score::Model> ReadFormulaModel(const v1::Constrained& message) {
   if (message.conflicts_size() % 2 != 0) return Invalid("conflicts come in pairs");
   Constraints constraints;
   for (const v1::Constrained::Column& column : message.columns()) {
     constraints.columns.push_back(
-        {column.name(), {column.values().begin(), column.values().end()}});
+        {column.name(), {column.values().begin(), column.values().end()}, column.lists()});
   }
   for (const v1::Constrained::Sum& sum : message.sums()) {
     constraints.sums.push_back(
@@ -135,20 +151,32 @@ absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message) {
   for (int at = 0; at < message.conflicts_size(); at += 2) {
     constraints.conflicts.emplace_back(message.conflicts(at), message.conflicts(at + 1));
   }
-  return constraints;
+  constraints.included.assign(message.included().begin(), message.included().end());
+  for (const v1::Constrained::Slots& slots : message.slots())
+    constraints.slots.push_back({slots.column(), Strings(slots.slots())});
+  score::Model model{
+      std::move(constraints), {}, Strings(message.item_names()), Strings(message.where())};
+  for (const v1::NamedMatrix& matrix : message.matrices()) {
+    model.matrices.push_back({matrix.name(), ReadDecimals(matrix.values()),
+                              Strings(matrix.column_labels()), Strings(matrix.row_labels())});
+  }
+  return model;
 }
 
-absl::StatusOr<std::optional<Constraints>> ConstraintsOf(const v1::Space& message) {
-  if (message.has_constrained()) return ReadConstraints(message.constrained());
+absl::StatusOr<std::optional<score::Model>> ConstraintsOf(const v1::Space& message) {
+  if (message.has_constrained()) {
+    CJ_RETURN_IF_ERROR(CheckUnconstrained(message.constrained().space()));
+    return ReadFormulaModel(message.constrained());
+  }
   if (message.permutations().has_sums() || message.derangements().has_sums()) {
     return Invalid(
         "only combinations take limits on their sums; for others, use a constrained space");
   }
   if (!message.combinations().has_sums()) return std::nullopt;
   const v1::SumLimits& sums = message.combinations().sums();
-  return AsConstraints({{sums.weights().begin(), sums.weights().end()},
-                        IfSet(sums.has_min_sum(), sums.min_sum()),
-                        IfSet(sums.has_max_sum(), sums.max_sum())});
+  return score::Model{AsConstraints({{sums.weights().begin(), sums.weights().end()},
+                                     IfSet(sums.has_min_sum(), sums.min_sum()),
+                                     IfSet(sums.has_max_sum(), sums.max_sum())})};
 }
 
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory) {

@@ -7,6 +7,7 @@
 #include "kernels/generate/constraints.h"
 #include "kernels/generate/space.h"
 #include "kernels/memory_budget.h"
+#include "kernels/score/score.h"
 
 namespace crossjoin {
 
@@ -16,8 +17,10 @@ absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);
 
 absl::StatusOr<Constraints> ReadConstraints(const v1::Constrained& message);
 
+absl::StatusOr<score::Model> ReadFormulaModel(const v1::Constrained& message);
+
 // Those of a space that is no cross-join, whichever message states them; or none.
-absl::StatusOr<std::optional<Constraints>> ConstraintsOf(const v1::Space& message);
+absl::StatusOr<std::optional<score::Model>> ConstraintsOf(const v1::Space& message);
 
 inline DecimalMatrix ReadDecimals(const v1::DecimalMatrix& message) {
   return {message.columns(),

@@ -7,7 +7,9 @@
 #include "client/python/messages.h"
 #include "client/python/waiting.h"
 #include "kernels/generate/sampler.h"
+#include "kernels/score/formula/mentions.h"
 #include "nanobind/ndarray.h"
+#include "nanobind/stl/string.h"
 #include "nanobind/stl/unique_ptr.h"
 #include "nanobind/stl/vector.h"
 
@@ -67,6 +69,12 @@ void Source::Unrank(const BigInt& rank, std::vector<uint64_t>& row) {
 }
 
 void BindSources(nb::module_& module) {
+  module.def("columns_in", [](const std::vector<std::string>& formulas) {
+    nb::list names;
+    for (const auto& [name, as_number] : Unwrap(score::Mentions::In(formulas)).columns)
+      names.append(name);
+    return names;
+  });
   module.def("sample_ranks", &SampleRanks);
   nb::class_<Source>(module, "Source")
       .def_static("local",

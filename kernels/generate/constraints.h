@@ -25,6 +25,7 @@ struct Constraints {
   struct Column {
     std::string name;
     std::vector<std::string> values;  // of each item
+    bool lists = false;  // a value is several, split by / , ; or |, and its item counts under each
   };
 
   // The items' values, which are decimals, add up to within the range.
@@ -42,12 +43,22 @@ struct Constraints {
     std::optional<uint32_t> most{};
   };
 
+  // The items can fill these slots, one each. A slot takes the items that have one of its values
+  // in the column. Both may have several, split as in a list.
+  struct Slots {
+    std::string column;
+    std::vector<std::string> slots;
+  };
+
   std::vector<Column> columns{};
   std::vector<Sum> sums{};
   std::vector<Quota> quotas{};
 
   // Items that no row has together. One paired with itself is not drawn twice.
   std::vector<std::pair<uint32_t, uint32_t>> conflicts{};
+
+  std::vector<uint32_t> included{};  // items that every row has
+  std::vector<Slots> slots{};
 };
 
 inline constexpr uint32_t kMaxFilteredK = 1000;

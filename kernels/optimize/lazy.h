@@ -23,7 +23,8 @@ class Lazy {
     const absl::MutexLock lock(&mutex_);
     if (!value_.has_value()) {
       // A thread that waits within `build` must not pick up a task that needs this lock.
-      CJ_ASSIGN_OR_RETURN(value_, Isolated(build));
+      CJ_ASSIGN_OR_RETURN(T built, Isolated(build));
+      value_.emplace(std::move(built));
     }
     return ready_ = &*value_;
   }

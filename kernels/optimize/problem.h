@@ -99,6 +99,19 @@ class Problem {
     if (Prefers(found, best)) best = std::move(found);
   }
 
+  // What a shard needs to know of the incumbent. A problem that counts sends none of its counts, so
+  // that Absorb meets each of them once.
+  virtual Incumbent Hint(const Incumbent& best) const { return best; }
+
+  // A problem may search several times. When nothing is open, NextRound may change the incumbent
+  // and ask for the root again. A gap then applies to each round.
+  struct Round {
+    double cost;         // of this round's own best
+    double later_bound;  // on the solutions of the rounds to come
+  };
+  virtual std::optional<Round> RoundOf(const Incumbent& /*best*/) const { return std::nullopt; }
+  virtual bool NextRound(Incumbent& /*best*/) const { return false; }
+
   // Whether a subtree with this bound may be dropped.
   virtual bool Closes(double bound, const Incumbent& best) const { return bound >= best.cost; }
 

@@ -1,6 +1,7 @@
 #include "kernels/optimize/search.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 #include <utility>
 
@@ -57,7 +58,7 @@ const Shard* Search::Next() {
     const bool crowded = bytes_ > open_bytes_;
     if (open_.empty() || running_.size() >= WindowAfter(crowded ? 0 : merged_)) return nullptr;
     const auto next = crowded ? open_.lower_bound(open_.rbegin()->first) : open_.begin();
-    running_.push_back({Take(next), best_, BudgetAfter(merged_)});
+    running_.push_back({Take(next), problem_.Hint(best_), BudgetAfter(merged_)});
     bytes_ += BytesOf(running_.back().subtree);
   }
   if (!parts_.empty() || running_[issued_].subtree.awaits_parts()) return NextPart();
@@ -81,7 +82,7 @@ void Search::MergePart(std::string answer) {
   bytes_ += answer.size();
   fork.subtree.answers[parts_.front().part->index] = std::move(answer);
   parts_.pop_front();
-  if (!fork.subtree.awaits_parts()) fork.incumbent = best_;
+  if (!fork.subtree.awaits_parts()) fork.incumbent = problem_.Hint(best_);
 }
 
 void Search::Merge(ShardResult result) {
@@ -102,10 +103,25 @@ void Search::Merge(ShardResult result) {
   while (!open_.empty() && problem_.Closes(open_.rbegin()->first, best_)) {
     closed_bound_ = std::min(closed_bound_, Take(std::prev(open_.end())).bound);
   }
+  if (round_gap_ > 0) DropWithinGap();
+  if (done() && problem_.NextRound(best_)) Open({});
+}
+
+// The lower bound then stays below the best cost, which is how the problem knows that it has no
+// proof.
+void Search::DropWithinGap() {
+  const std::optional<Problem::Round> round = problem_.RoundOf(best_);
+  if (!round.has_value() || round->cost == kInfinity) return;
+  while (!open_.empty() &&
+         round->cost - open_.rbegin()->first <= round_gap_ * std::abs(round->cost)) {
+    closed_bound_ = std::min({closed_bound_, Take(std::prev(open_.end())).bound,
+                              std::nextafter(best_.cost, -kInfinity)});
+  }
 }
 
 double Search::LowerBound() const {
   double bound = std::min(best_.cost, closed_bound_);
+  if (const auto round = problem_.RoundOf(best_)) bound = std::min(bound, round->later_bound);
   if (!open_.empty()) bound = std::min(bound, open_.begin()->first);
   for (const Shard& shard : running_) bound = std::min(bound, shard.subtree.bound);
   return bound;

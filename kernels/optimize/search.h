@@ -46,6 +46,9 @@ class Search {
   // search, and so perhaps which of several optimal solutions it finds.
   void Narrow() { open_bytes_ = std::min(open_bytes_, bytes_); }
 
+  // Ends each of several rounds once it is within this fraction of its bound.
+  void TolerateInRounds(double gap) { round_gap_ = gap; }
+
   bool done() const { return open_.empty() && running_.empty(); }
   size_t running() const { return issued_ + parts_.size(); }
   const Shard& oldest() const {
@@ -68,6 +71,7 @@ class Search {
   Subtree Take(std::multimap<double, Subtree>::iterator entry);
   const Shard* NextPart();
   void MergePart(std::string answer);
+  void DropWithinGap();
 
   const Problem& problem_;
   Incumbent best_;
@@ -80,6 +84,7 @@ class Search {
   std::shared_ptr<const std::string> fork_state_;
   size_t next_part_ = 0;
   std::string answer_;
+  double round_gap_ = 0;
   double closed_bound_;
   double work_;
   uint64_t merged_;

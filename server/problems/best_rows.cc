@@ -23,7 +23,8 @@ absl::StatusOr<Solver> MakeSolver(const v1::BestRows& message, const Resources& 
     }
     return best.cost;
   };
-  return Solver{problem, describe, "score", message.minimize() ? 1.0 : -1.0};
+  return Solver{problem, describe, message.minimize() ? "least score" : "greatest score",
+                message.minimize() ? 1.0 : -1.0};
 }
 
 }  // namespace crossjoin

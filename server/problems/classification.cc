@@ -30,7 +30,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resou
     solution.mutable_model()->set_kind(kind);
     return static_cast<double>(fit.errors);
   };
-  return Solver{problem, describe, "errors", problem->unit()};
+  return Solver{problem, describe, "fewest errors", problem->unit()};
 }
 
 }  // namespace crossjoin

@@ -21,7 +21,7 @@ absl::StatusOr<Solver> MakeSolver(const v1::Knapsack& message, const Resources& 
     out.mutable_items()->Assign(found.items.begin(), found.items.end());
     return best.cost;
   };
-  return Solver{problem, describe, "value", /*sense=*/-1};
+  return Solver{problem, describe, "greatest value", /*sense=*/-1};
 }
 
 }  // namespace crossjoin

@@ -1,6 +1,7 @@
 #include "server/problems/rows.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "kernels/generate/constraints/filtered_join.h"
 #include "kernels/generate/families/cross_join.h"
@@ -10,6 +11,13 @@
 
 namespace crossjoin {
 namespace {
+
+// Whether no column takes one of the short forms that go with formulas.
+bool HasEveryItem(const Constraints& constraints, const SpaceSpec& spec) {
+  const uint64_t items = std::accumulate(spec.lengths.begin(), spec.lengths.end(), spec.n);
+  return std::ranges::all_of(constraints.columns,
+                             [&](const auto& column) { return column.values.size() == items; });
+}
 
 // A space that is no cross-join is its own only factor.
 void CollectFactors(const v1::Space& message, std::vector<const v1::Space*>& factors) {
@@ -24,9 +32,14 @@ absl::StatusOr<std::shared_ptr<const RowSource>> MakeRows(const v1::Space& messa
   if (message.has_cells()) {
     return cells::MakeCells(ReadDecimals(message.cells().hyperplanes()), memory);
   }
+  if (message.constrained().space().has_cross_join()) {
+    CJ_ASSIGN_OR_RETURN(const score::Model model, ReadFormulaModel(message.constrained()));
+    CJ_ASSIGN_OR_RETURN(auto join, MakeRows(message.constrained().space(), memory));
+    return score::Qualifying(std::move(join), model, memory);
+  }
   std::vector<const v1::Space*> messages;
   CollectFactors(message, messages);
-  std::vector<std::optional<Constraints>> constraints;
+  std::vector<std::optional<score::Model>> constraints;
   for (const v1::Space* factor : messages) {
     CJ_ASSIGN_OR_RETURN(constraints.emplace_back(), ConstraintsOf(*factor));
   }
@@ -45,7 +58,12 @@ absl::StatusOr<std::shared_ptr<const RowSource>> MakeRows(const v1::Space& messa
   for (size_t i = 0; i < spaces.size(); ++i) {
     factors.push_back(std::make_shared<Space>(spaces[i]));
     if (!constraints[i].has_value()) continue;
-    CJ_ASSIGN_OR_RETURN(factors.back(), MakeConstrained(spaces[i], *constraints[i], memory));
+    const bool fuses = constraints[i]->where.empty() &&
+                       HasEveryItem(constraints[i]->constraints, specs[i]) &&
+                       specs[i].family <= Family::kDerangements && specs[i].nesting.sizes.empty();
+    CJ_ASSIGN_OR_RETURN(factors.back(),
+                        fuses ? MakeConstrained(spaces[i], constraints[i]->constraints, memory)
+                              : score::Qualifying(factors.back(), *constraints[i], memory));
   }
   return JoinFiltered(factors);
 }

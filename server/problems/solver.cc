@@ -14,6 +14,8 @@ absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& r
       return MakeSolver(message.classification(), resources);
     case v1::Problem::kBestRows:
       return MakeSolver(message.best_rows(), resources);
+    case v1::Problem::kReduce:
+      return MakeSolver(message.reduce(), resources);
     default:
       return Invalid("the request names no problem");
   }

@@ -32,17 +32,19 @@ struct Solver {
   // Writes out a solution, and returns its cost.
   std::function<double(const Incumbent& best, v1::Solution& solution)> describe;
 
-  std::string objective = "cost";  // what people call it
+  std::string objective = "least cost";  // what people call it
   // The objective is the cost times this: negative for a problem that maximises.
   double sense = 1;
 
   std::optional<Postprocess> postprocess{};
+  bool sampled = false;  // so that it proves nothing
 };
 
 absl::StatusOr<Solver> MakeSolver(const v1::Problem& message, const Resources& resources);
 
 absl::StatusOr<Solver> MakeSolver(const v1::KMedoids& message, const Resources& resources);
 absl::StatusOr<Solver> MakeSolver(const v1::BestRows& message, const Resources& resources);
+absl::StatusOr<Solver> MakeSolver(const v1::Reduce& message, const Resources& resources);
 absl::StatusOr<Solver> MakeSolver(const v1::Knapsack& message, const Resources& resources);
 absl::StatusOr<Solver> MakeSolver(const v1::Classification& message, const Resources& resources);
 

@@ -33,7 +33,7 @@ Runtime::Runtime(const ServerOptions& options)
     : max_jobs(options.max_jobs),
       memory(options.memory_bytes,
              [this] { return job_cache.DropIdle() || stalls.Shrink() || stalls.EvictOne(); }),
-      pool(options.threads, without_tbb),
+      pool(options.threads),
       devices(options),
       workers(options.workers) {
   if (options.listen.empty()) return;  // nobody can ask for metrics

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
+#include "kernels/threading.h"
 #include "server/scheduling/threads.h"
 
 namespace crossjoin {
@@ -14,7 +15,7 @@ namespace crossjoin {
 class ThreadPool {
  public:
   // `plain` threads do without TBB; see kernels/threading.h.
-  explicit ThreadPool(int threads, bool plain = false)
+  explicit ThreadPool(int threads, bool plain = without_tbb)
       : count_(threads), threads_(plain ? MakePlainThreads(threads) : MakeArena(threads)) {}
 
   int threads() const { return count_; }

@@ -70,13 +70,13 @@ absl::StatusOr<bool> SolveRun::EndSearch() {
 
 bool SolveRun::WithinGap() const {
   const double cost = search_.best().cost;
-  return gap_ > 0 && search_.best().exists() &&
+  return gap_ > 0 && search_.best().exists() && !problem().RoundOf(search_.best()).has_value() &&
          cost - search_.LowerBound() <= gap_ * std::abs(cost);
 }
 
 void SolveRun::Report(v1::Progress& progress) const {
   const double sense = job_.solver().sense;
-  progress.set_objective_name((sense < 0 ? "greatest " : "least ") + job_.solver().objective);
+  progress.set_objective_name(job_.solver().objective);
   if (search_.best().exists()) progress.set_objective(sense * search_.best().cost + 0.0);
   if (const double bound = search_.LowerBound(); std::isfinite(bound)) {
     progress.set_bound(sense * bound + 0.0);
@@ -119,7 +119,8 @@ v1::Result SolveRun::Conclude(v1::Verdict interruption) const {
   } else if (search_.done()) {
     result.set_verdict(v1::VERDICT_INFEASIBLE);
   }
-  result.set_bound(solver.sense * bound + 0.0);
+  if (solver.sampled && search_.done()) result.set_verdict(v1::VERDICT_SAMPLED);
+  result.set_bound(solver.sense * (solver.sampled ? -kInfinity : bound) + 0.0);
   return result;
 }
 

@@ -47,7 +47,9 @@ class SolveRun {
 
  private:
   SolveRun(const Job& job, Search search, double gap)
-      : job_(job), search_(std::move(search)), gap_(gap) {}
+      : job_(job), search_(std::move(search)), gap_(gap) {
+    search_.TolerateInRounds(gap);
+  }
 
   const Problem& problem() const { return *job_.solver().problem; }
   bool WithinGap() const;

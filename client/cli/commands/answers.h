@@ -9,13 +9,14 @@
 namespace crossjoin::cli {
 
 using Reporter = Report(const v1::Legend& legend, const v1::Result& result);
-Reporter ReportClustering, ReportPacking, ReportModel, ReportRanking;
+Reporter ReportClustering, ReportPacking, ReportModel, ReportReduction;
 
 // By the field of Problem that a job has set.
 inline constexpr std::pair<const char*, Reporter*> kReporters[] = {{"kmedoids", ReportClustering},
                                                                    {"knapsack", ReportPacking},
                                                                    {"classification", ReportModel},
-                                                                   {"best_rows", ReportRanking}};
+                                                                   {"best_rows", ReportReduction},
+                                                                   {"reduce", ReportReduction}};
 
 inline constexpr char kNoRowQualifies[] = "no row meets the constraints";
 

@@ -70,6 +70,13 @@ void Plot::Dot(double x, double y, const std::string& colour, double radius) {
                         X(x), Y(y), radius, colour);
 }
 
+void Plot::Bar(double left, double width, double height, const std::string& colour) {
+  absl::StrAppendFormat(
+      &marks_,
+      R"(<rect x="%.1f" y="%.1f" width="%.1f" height="%.1f" fill="%s" stroke="white" stroke-width="0.4"/>)",
+      X(left), Y(height), X(left + width) - X(left), Y(0) - Y(height), colour);
+}
+
 void Plot::Marker(double x, double y, const std::string& colour) {
   absl::StrAppendFormat(
       &marks_, "<path d='M%.1f %.1fm0-9l9 9-9 9-9-9z' fill='%s' stroke='#000' stroke-width='2'/>\n",

@@ -39,6 +39,7 @@ class Plot {
   void Regions(absl::FunctionRef<std::vector<uint32_t>(const Matrix& points)> colours);
 
   void Dot(double x, double y, const std::string& colour, double radius);
+  void Bar(double left, double width, double height, const std::string& colour);
   void Marker(double x, double y, const std::string& colour);
   void Path(const std::vector<double>& xs, const std::vector<double>& ys,
             const std::string& colour);

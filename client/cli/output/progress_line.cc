@@ -33,6 +33,18 @@ void ProgressLine::Show(double fraction, const std::string& text) {
   drawn_ = true;
 }
 
+void ProgressLine::WarnIfHopeless(double fraction) {
+  if (fraction <= 0) return;
+  if (!walking_since_.has_value()) walking_since_ = absl::Now();
+  const double seconds = absl::ToDoubleSeconds(absl::Now() - *walking_since_);
+  if (seconds < 2 || seconds / fraction < 7 * 86400) return;
+  Clear();
+  Tell(absl::StrCat("this has to visit the rows, which at this rate takes ",
+                    RoughTime(seconds / fraction),
+                    "; for an estimate, state the condition with --where and add --sample N"));
+  walking_since_ = absl::InfiniteFuture();
+}
+
 void ProgressLine::Clear() {
   if (std::exchange(drawn_, false)) std::fputs("\r\x1B[K", stderr);
 }

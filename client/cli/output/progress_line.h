@@ -2,6 +2,7 @@
 // terminal and vanishes with it.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "absl/time/clock.h"
@@ -23,11 +24,15 @@ class ProgressLine {
 
   void Clear();
 
+  // For a walk over rows: says once, on a terminal or not, that it will take over a week.
+  void WarnIfHopeless(double fraction);
+
  private:
   const bool terminal_;
   const absl::Time start_ = absl::Now();
   absl::Time next_ = start_ + absl::Milliseconds(150);
   bool drawn_ = false;
+  std::optional<absl::Time> walking_since_;
 };
 
 // Prints a note or an error on standard error.

@@ -37,11 +37,17 @@ void AppendFields(const Json& value, std::vector<std::string>& fields) {
   for (const Json& each : value) AppendFields(each, fields);
 }
 
-std::string EncodeCsv(const Json& record, size_t least_fields) {
+// Each member of a record takes at least its width in fields. The widths grow to what it takes.
+std::string EncodeCsv(const Json& record, std::vector<size_t>& widths) {
   std::vector<std::string> fields;
-  AppendFields(record, fields);
-  fields.resize(std::max(fields.size(), least_fields));
-  return least_fields == 1 && fields[0].empty() ? R"("")" : absl::StrJoin(fields, ",");
+  widths.resize(std::max(widths.size(), record.size()));
+  for (size_t member = 0; const Json& value : record) {
+    const size_t first = fields.size();
+    AppendFields(value, fields);
+    widths[member] = std::max(widths[member], fields.size() - first);
+    fields.resize(first + widths[member++]);
+  }
+  return absl::StrJoin(fields, ",");
 }
 
 // Two spaces set a row apart from the other values; commas join the items of a group within it.
@@ -63,13 +69,20 @@ std::string EncodeText(const Json& value, int depth = 0) {
 std::string Encode(const Report& report, const Destination& to) {
   if (to.format == Format::kJson) return EncodeJson(report.whole) + "\n";
   if (!report.summary.empty()) return report.summary;
-  const size_t fields = to.column_names ? report.columns.size() : 0;
-  std::string text = fields > 0 ? EncodeCsv(report.columns, 0) + "\n" : "";
+  std::string text;
+  std::vector<size_t> widths;
+  if (to.column_names) {
+    text = EncodeCsv(report.columns, widths) + "\n";
+    widths.clear();
+    for (const Json& record : report.records) EncodeCsv(record, widths);
+  }
   for (const Json& record : report.records) {
-    text += to.format == Format::kJsonLines ? EncodeJson(record)
-            : to.format == Format::kCsv     ? EncodeCsv(record, fields)
-                                            : EncodeText(record);
-    text += '\n';
+    if (!to.column_names) widths.clear();
+    const std::string line = to.format == Format::kJsonLines ? EncodeJson(record)
+                             : to.format == Format::kCsv     ? EncodeCsv(record, widths)
+                                                             : EncodeText(record);
+    text += to.column_names && line.empty() ? "\"\"\n"
+                                            : line + "\n";  // readers would skip an empty line
   }
   return text;
 }

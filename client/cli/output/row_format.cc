@@ -21,6 +21,7 @@ RowFormat::RowFormat(const Layout& layout)
       blocks_(layout.blocks && layout.format != Format::kCsv),
       pads_(layout.format == Format::kCsv),
       fields_(layout.fields),
+      scores_(layout.scores),
       between_slots_(layout.format != Format::kText ? ","
                      : layout.joined                ? ""
                                                     : " "),
@@ -140,6 +141,7 @@ absl::string_view RowFormat::Render(RowBlock& block) {
   RowBlock part = block;
   const size_t most_row_bytes = block.shape.columns * (longest_word_ + 3) + fields_ + 16;
   if (!binary_) part.rows = std::clamp<uint64_t>(kBufferBytes / most_row_bytes, 1, block.rows);
+  if (scores_ != nullptr) part.rows = 1;
   block.rows -= part.rows;
   block.cells += part.bytes();
   if (binary_) return {reinterpret_cast<const char*>(part.cells), part.bytes()};
@@ -158,7 +160,22 @@ absl::string_view RowFormat::Render(RowBlock& block) {
       end = blocks_ ? RenderBlocks(part, row, end) : RenderRow(part, row, end);
     }
   }
-  return {buffer_.data(), static_cast<size_t>(end - buffer_.data())};
+  const absl::string_view text(buffer_.data(), end - buffer_.data());
+  return scores_ == nullptr ? text : WithScores(text, part);
+}
+
+absl::string_view RowFormat::WithScores(absl::string_view line, const RowBlock& row) {
+  std::vector<uint64_t> cells;
+  row.Widen(cells);
+  shown_row_ = std::string(line.substr(0, line.size() - (json_ ? 2 : 1)));
+  bool first = cells.empty() && fields_ == 0;
+  for (const std::string& value : scores_(cells)) {
+    absl::StrAppend(&shown_row_, std::exchange(first, false) ? "" : between_slots_,
+                    !value.empty() || pads_ ? value
+                    : json_                 ? "null"
+                                            : "none");
+  }
+  return shown_row_ += json_ ? "]\n" : "\n";
 }
 
 std::vector<std::string> RowFormat::ColumnNames(RowShape shape) {

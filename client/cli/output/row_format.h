@@ -10,6 +10,7 @@
 #include "client/cli/input/problems/items.h"
 #include "client/cli/output/format.h"
 #include "kernels/generate/block_filler.h"
+#include "kernels/score/score.h"
 
 namespace crossjoin::cli {
 
@@ -23,6 +24,9 @@ class RowFormat {
     bool blocks =
         false;  // a cell is its item's block; text and JSON show the blocks of the one list
     uint32_t fields = 0;  // CSV fills a shorter row up to so many with empty ones
+
+    std::vector<std::string> shown{};  // formulas whose values follow each row
+    score::RowScores scores{};
   };
 
   explicit RowFormat(const Layout& layout);
@@ -37,7 +41,7 @@ class RowFormat {
   absl::string_view Render(RowBlock& block);
 
   // Whether a row's text is that of its cells in turn, so that it can be made in parts.
-  bool is_cellwise() const { return !binary_ && !nested_ && !blocks_; }
+  bool is_cellwise() const { return !binary_ && !nested_ && !blocks_ && scores_ == nullptr; }
 
   // Appends the text of cells [first, end) of a row, with whatever ends or starts the row there.
   void AppendCells(const uint8_t* row, RowShape shape, size_t first, size_t end,
@@ -57,6 +61,7 @@ class RowFormat {
   char* RenderBlocks(const RowBlock& block, size_t row, char* out);
   char* RenderCell(uint64_t value, size_t column, char* out) const;
   char* EndRow(size_t columns, char* out) const;
+  absl::string_view WithScores(absl::string_view line, const RowBlock& row);
   void PrepareShortWords(uint32_t cell_bytes);
 
   bool binary_;
@@ -65,6 +70,8 @@ class RowFormat {
   bool blocks_;
   bool pads_;  // a short object leaves empty fields, so that columns line up
   size_t fields_;
+  score::RowScores scores_;
+  std::string shown_row_;
   absl::string_view between_slots_;
   std::vector<Items> words_;  // quoted
   size_t shortest_word_ = 1;

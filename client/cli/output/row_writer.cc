@@ -24,7 +24,8 @@ class Bookmark {
     if (file.partial_path().empty()) return;
     path_ = file.partial_path() + ".resume";
     std::string request = absl::StrCat(job.request.SerializeAsString(), NameOf(job.layout.format),
-                                       job.layout.fields > 0 ? job.header : "");
+                                       job.layout.fields > 0 ? job.header : "",
+                                       absl::StrJoin(job.layout.shown, "\n"));
     for (const Items& items : job.layout.lists) {
       absl::StrAppend(&request, "\n\n", absl::StrJoin(items, "\n"));
     }
@@ -77,7 +78,13 @@ void Drain(RowStream& stream, RowFormat& format, bool factored, const TileText::
   while (const RowBlock* block = stream.Next()) {
     for (RowBlock rest = *block; rest.rows > 0;) {
       const uint64_t before = rest.rows;
-      const absl::string_view text = format.Render(rest);
+      std::string several;  // rows that come one at a time still go out together
+      absl::string_view text = format.Render(rest);
+      while (rest.rows > 0 && several.size() + text.size() < 4096) {
+        several.append(text.data(), text.size());
+        text = format.Render(rest);
+      }
+      if (!several.empty()) text = several.append(text.data(), text.size());
       if (!consume(text, before - rest.rows)) return;
     }
   }

@@ -18,7 +18,7 @@ from crossjoin._families import (
     set_partitions,
 )
 from crossjoin._jobs import Job, Jobs, JobStatus
-from crossjoin._ranking import Ranking, best_rows
+from crossjoin._reductions import Ranking, Tally, best_rows, count_rows, histogram, item_counts
 from crossjoin._requests import Progress
 from crossjoin._servers import Embedded, Remote
 from crossjoin._solvers import Clustering, Packing, kmedoids, knapsack
@@ -61,6 +61,7 @@ __all__ = [
     "Remote",
     "ResourceError",
     "Space",
+    "Tally",
     "TreeClassifier",
     "UnavailableError",
     "best_rows",
@@ -68,6 +69,9 @@ __all__ = [
     "combinations",
     "combinations_with_sum",
     "compositions",
+    "count_rows",
+    "histogram",
+    "item_counts",
     "kmedoids",
     "knapsack",
     "load_model",

@@ -8,10 +8,12 @@ from typing import Any
 
 from crossjoin import _native
 from crossjoin._errors import CrossjoinError, InvalidRequestError
-from crossjoin._ranking import Ranking
+from crossjoin._reductions import Ranking, Tally, read_reduction
 from crossjoin._requests import Fields, Watcher, reporting, with_status
 from crossjoin._servers import Remote, connect
 from crossjoin._solvers import Clustering, Packing
+
+_Result = Clustering | Packing | Ranking | Tally
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,11 @@ class JobStatus:
         )
 
 
-_READERS: dict[str, Callable[[Fields], Clustering | Packing | Ranking]] = {
+_READERS: dict[str, Callable[[Fields], _Result]] = {
     "kmedoids": Clustering.of,
     "knapsack": Packing.of,
     "best_rows": Ranking.of,
+    "reduce": read_reduction,
 }
 
 
@@ -70,7 +73,7 @@ class Job:
     def status(self) -> JobStatus:
         return JobStatus.of(_client(self.server).get(self.id))
 
-    def result(self, progress: Watcher = False) -> Clustering | Packing | Ranking:
+    def result(self, progress: Watcher = False) -> _Result:
         """Waits for what the solver would have returned. Ctrl-C leaves the job running."""
         with reporting(progress) as report:
             whole = _client(self.server).wait(self.id, report)
@@ -95,20 +98,22 @@ class Jobs:
 
     def submit(
         self,
-        solver: Callable[..., Clustering | Packing | Ranking],
+        solver: Callable[..., _Result],
         /,
         *args: Any,
         name: str = "",
         request_id: str = "",
         **kwargs: Any,
     ) -> Job:
-        """Leaves `solver(*args, **kwargs)` with the server; `kmedoids`, `knapsack` or `best_rows`.
+        """Leaves `solver(*args, **kwargs)` with the server; `kmedoids`, `knapsack` or a reduction.
 
         Submitting the same problem with the same `request_id` again gives the same job.
         """
         call = functools.partial(solver, *args, **kwargs)  # which undoes any partial within
         if not hasattr(call.func, "request"):
-            raise TypeError("the solver must be crossjoin.kmedoids, knapsack or best_rows")
+            raise TypeError(
+                "the solver must be crossjoin.kmedoids, knapsack or a reduction such as best_rows"
+            )
         request = call.func.request(*call.args, **call.keywords)
         fields = {"solve": request.message(), "legend": request.legend() or None}
         job = _client(self.server).submit(fields | {"name": name, "request_id": request_id})

@@ -1,7 +1,7 @@
 """What every solver shares: it builds a request, which then runs or is left with a server.
 
 Each takes `time_limit` in seconds and `gap` as a fraction. Its status is "optimal" only when proved,
-and otherwise "time_limit" or "gap". `progress` is True to show it on standard error, or a callback.
+and otherwise "time_limit", "gap" or "sampled". `progress` is True to show it on standard error, or a callback.
 On Ctrl-C, the KeyboardInterrupt has the best so far as its `result`, with the status "cancelled".
 """
 

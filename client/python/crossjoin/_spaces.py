@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, SupportsIndex, TypeVar, overload
 
@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from crossjoin import _native, _reduce
-from crossjoin._constraints import Quotas, Sums, constrain
+from crossjoin._constraints import Constraints, Quotas, Sums, item_lists
 from crossjoin._errors import InvalidRequestError
+from crossjoin._formulas import Formulas, listed
 from crossjoin._joins import Joined, JoinedFilters
 from crossjoin._notebook import html_table
 from crossjoin._numbers import length, to_digits
 from crossjoin._rows import CACHED_BLOCK_BYTES, Block, RowSource, widened
 from crossjoin._servers import connect
-from crossjoin._spelling import Row, equal
+from crossjoin._spelling import Row, Spelling, equal
 from crossjoin._tables import Table
 
 _Value = TypeVar("_Value")
@@ -63,27 +64,65 @@ class Rows(RowSource):
     def where(
         self,
         table: Any = None,
+        condition: Formulas = (),
         *,
         sums: Sums | None = None,
         quotas: Quotas | None = None,
         conflicts: Iterable[tuple[Any, Any]] = (),
+        matrices: Mapping[str, Any] | None = None,
+        include: Iterable[Any] = (),
+        slots: Mapping[Any, Iterable[Any]] | None = None,
+        list_columns: Iterable[Any] = (),
     ) -> "ConstrainedSpace":
-        """The rows of combinations, permutations or a product that meet constraints.
+        """The rows that meet constraints, with the data that formulas may name.
 
         `table` has a row for each item: pandas, Polars, Arrow, or a mapping from names to columns. A product
-        takes a list of tables. `sums` maps a column to the range of its total. `quotas` maps
+        or a cross-join takes a list of tables. `sums` maps a column to the range of its total. `quotas` maps
         (column, value) to the range of how many items have it, or a column to one for every value.
         A range is (least, most), both included and either None, or one number. `conflicts` are
         pairs of items that never appear together.
+
+        `condition` is a formula that must hold, or several. `matrices` names arrays or data frames.
+        Every row has the items of `include`. `slots` maps a column to slots, such as ["G", "F/C"],
+        which the items can fill. A cell of `list_columns` holds several values.
         """
-        if isinstance(self, FilteredSpace) or self._ranks.step != 1:
+        joined = isinstance(self, Joined)
+        if (
+            (not self._is_whole())
+            if joined
+            else isinstance(self, FilteredSpace) or self._ranks.step != 1
+        ):
             raise ValueError(
-                "only combinations, permutations and products take constraints, all at once"
+                "a space takes its constraints all at once, and before any slice with a step"
             )
-        message, tables = constrain(self, table, sums or {}, quotas or {}, conflicts)
-        constrained = ConstrainedSpace(message, self._ranks, self._spelling, self._server, tables)
+        if isinstance(table, str):
+            table, condition = None, [table, *listed(condition)]
+        given = [] if table is None else table if isinstance(table, list | tuple) else [table]
+        tables = tuple(map(Table.of_items, given))
+        rows = Constraints(
+            tables,
+            listed(condition),
+            sums or {},
+            quotas or {},
+            conflicts,
+            matrices or {},
+            listed(include),
+            slots or {},
+            listed(list_columns),
+        ).on(self)
+        lists = tuple(item_lists(self))
+        constrained = ConstrainedSpace(
+            {"constrained": rows}, self._ranks, self._flat_spelling(), self._server, tables, lists
+        )
         constrained._source().ranks()  # refuses bad constraints now
         return constrained
+
+    def _flat_spelling(self) -> Spelling:
+        """That of its blocks' rows. A cross-join has none of its own, but a list for each cell."""
+        if not isinstance(self, Joined) or self._is_flat():
+            return self._spelling
+        numbers = range(max(map(len, item_lists(self))))
+        return Spelling([numbers if each is None else each for each in self._cell_items()])
 
     def __mul__(self, other: "Rows") -> "Rows":
         """The cross-join: each row of this space followed by each row of the other."""
@@ -132,7 +171,8 @@ class FilteredSpace(Rows):
 class ConstrainedSpace(FilteredSpace):
     """What `where` gives. `best_rows` finds its best rows."""
 
-    _tables: tuple[Table, ...] = ()  # for each list
+    _tables: tuple[Table, ...] = ()  # the lists take them in turn
+    _lists: tuple[Sequence[Any], ...] = ()  # of items
 
 
 class Space(Rows):

@@ -188,6 +188,11 @@ absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space,
                                                            const Constraints& constraints,
                                                            MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(Rules rules, Rules::Parse(space, constraints, memory));
+  return MakeConstrained(space, std::move(rules), memory);
+}
+
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules,
+                                                           MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(Conjunction conjunction, Conjunction::Of(rules, memory));
   return std::make_unique<Constrained>(space, std::move(rules), std::move(conjunction));
 }

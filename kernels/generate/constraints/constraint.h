@@ -81,6 +81,8 @@ absl::StatusOr<std::unique_ptr<Constraint>> MakeSumConstraint(const Drawing& dra
                                                               const SumRule& rule,
                                                               MemoryLease& memory);
 std::unique_ptr<Constraint> MakeQuotaConstraint(const Drawing& drawing, const QuotaRule& rule);
+std::unique_ptr<Constraint> MakeCountConstraint(const Drawing& drawing,
+                                                const std::vector<CountRule>& rules);
 std::unique_ptr<Constraint> MakeConflictConstraint(
     const Drawing& drawing, absl::Span<const std::pair<uint32_t, uint32_t>> pairs);
 

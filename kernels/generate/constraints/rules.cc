@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 
 namespace crossjoin {
 namespace {
@@ -77,6 +80,26 @@ absl::StatusOr<QuotaRule> ParseQuotas(const Constraints::Column& column,
   return rule;
 }
 
+// As the quotas of a column with a row for each value of each item.
+absl::Status AddListQuotas(const Constraints::Column& column,
+                           const std::vector<const Constraints::Quota*>& quotas,
+                           std::vector<CountRule>& counts) {
+  Constraints::Column flat{column.name, {}};
+  std::vector<uint32_t> owners;
+  for (uint32_t item = 0; item < column.values.size(); ++item) {
+    for (std::string& value : SplitList(column.values[item]))
+      flat.values.push_back(std::move(value));
+    owners.resize(flat.values.size(), item);
+  }
+  CJ_ASSIGN_OR_RETURN(const QuotaRule rule, ParseQuotas(flat, quotas));
+  const size_t first = counts.size();
+  for (const auto [least, most] : rule.ranges) counts.push_back({{}, least, most});
+  for (size_t at = 0; at < owners.size(); ++at) {
+    if (rule.group_of[at] > 0) counts[first + rule.group_of[at]].items.push_back(owners[at]);
+  }
+  return absl::OkStatus();
+}
+
 template <typename Value>
 std::vector<Value> InOrder(const std::vector<Value>& values, const std::vector<uint32_t>& order) {
   std::vector<Value> ordered;
@@ -86,6 +109,15 @@ std::vector<Value> InOrder(const std::vector<Value>& values, const std::vector<u
 }
 
 }  // namespace
+
+std::vector<std::string> SplitList(absl::string_view cell) {
+  std::set<std::string> values;
+  for (const absl::string_view value :
+       absl::StrSplit(cell, absl::ByAnyChar("/,;|"), absl::SkipWhitespace())) {
+    values.emplace(absl::StripAsciiWhitespace(value));
+  }
+  return {values.begin(), values.end()};
+}
 
 absl::StatusOr<Drawing> Drawing::Of(const Space& space) {
   const SpaceSpec& spec = space.spec();
@@ -141,10 +173,16 @@ absl::StatusOr<SumRule> ParseColumn(const Constraints& constraints, const std::s
 
 absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constraints,
                                    MemoryLease& memory) {
-  Rules rules;
-  CJ_ASSIGN_OR_RETURN(rules.drawing, Drawing::Of(space));
+  CJ_ASSIGN_OR_RETURN(Drawing drawing, Drawing::Of(space));
+  return Parse(std::move(drawing), constraints, memory);
+}
+
+absl::StatusOr<Rules> Rules::Parse(Drawing drawing, const Constraints& constraints,
+                                   MemoryLease& memory) {
+  Rules rules{std::move(drawing)};
   const uint64_t items = rules.drawing.items();
-  const uint64_t count = constraints.sums.size() + constraints.quotas.size();
+  const uint64_t count =
+      constraints.sums.size() + constraints.quotas.size() + constraints.slots.size();
   if (count > kMaxConstraints) {
     return Invalid("there may be at most ", kMaxConstraints, " sums and quotas");
   }
@@ -165,7 +203,25 @@ absl::StatusOr<Rules> Rules::Parse(const Space& space, const Constraints& constr
   }
   for (const auto& [name, quotas] : by_column) {
     CJ_ASSIGN_OR_RETURN(const Constraints::Column* column, FindColumn(constraints, name));
+    if (column->lists) {
+      CJ_RETURN_IF_ERROR(AddListQuotas(*column, quotas, rules.counts));
+      continue;
+    }
     CJ_ASSIGN_OR_RETURN(rules.quotas.emplace_back(), ParseQuotas(*column, quotas));
+  }
+  for (const Constraints::Slots& slots : constraints.slots) {
+    CJ_ASSIGN_OR_RETURN(const Constraints::Column* column, FindColumn(constraints, slots.column));
+    if (slots.slots.size() < rules.drawing.min_k || slots.slots.size() > rules.drawing.max_k) {
+      return Invalid("there are ", slots.slots.size(), " slots, but no row has so many items");
+    }
+    CJ_ASSIGN_OR_RETURN(const std::vector<CountRule> counts,
+                        RulesOfSlots(column->values, slots.slots));
+    rules.counts.insert(rules.counts.end(), counts.begin(), counts.end());
+  }
+  for (const uint32_t item : constraints.included) {
+    if (item >= items)
+      return Invalid("item ", item, " is included, but there are ", items, " items");
+    rules.counts.push_back({{item}, 1});
   }
   for (const auto& [a, b] : constraints.conflicts) {
     if (std::max(a, b) >= items) {
@@ -186,6 +242,10 @@ Rules Rules::Reordered(const std::vector<uint32_t>& order) const {
   for (QuotaRule& quota : rules.quotas) quota.group_of = InOrder(quota.group_of, order);
   std::vector<uint32_t> renamed(order.size());
   for (uint32_t at = 0; at < order.size(); ++at) renamed[order[at]] = at;
+  for (CountRule& count : rules.counts) {
+    for (uint32_t& item : count.items) item = renamed[item];
+    std::sort(count.items.begin(), count.items.end());
+  }
   for (auto& pair : rules.conflicts) pair = {renamed[pair.first], renamed[pair.second]};
   return rules;
 }
@@ -210,6 +270,11 @@ std::vector<LinearLimit> Rules::Linear() const {
         limits[first + quota.group_of[item]].weights.emplace_back(item, 1);
       }
     }
+  }
+  for (const auto& [items, least, most] : counts) {
+    limits.push_back(
+        {{}, least > 0 ? least : -kBeyondSums, most < drawing.max_k ? most : kBeyondSums});
+    for (const uint32_t item : items) limits.back().weights.emplace_back(item, 1);
   }
   for (const auto& [a, b] : conflicts) {
     limits.push_back({.weights = {{a, 1}}, .most = 1, .once = a != b});

@@ -60,6 +60,13 @@ struct QuotaRule {
   std::vector<Range> ranges;       // of each group
 };
 
+// So many of a row's cells hold one of these items.
+struct CountRule {
+  std::vector<uint32_t> items;  // ascending
+  uint32_t least = 0;
+  uint32_t most = UINT32_MAX;
+};
+
 // Every rule is some of these: least <= the sum of weight times copies drawn <= most.
 struct LinearLimit {
   std::vector<std::pair<uint32_t, Wide>> weights;  // of the items that have one
@@ -71,6 +78,12 @@ struct LinearLimit {
 struct Rules {
   static absl::StatusOr<Rules> Parse(const Space& space, const Constraints& constraints,
                                      MemoryLease& memory);
+  static absl::StatusOr<Rules> Parse(Drawing drawing, const Constraints& constraints,
+                                     MemoryLease& memory);
+
+  bool empty() const {
+    return sums.empty() && quotas.empty() && counts.empty() && conflicts.empty();
+  }
 
   // The same rules, with item order[i] renamed i.
   Rules Reordered(const std::vector<uint32_t>& order) const;
@@ -81,8 +94,20 @@ struct Rules {
   Drawing drawing;
   std::vector<SumRule> sums;
   std::vector<QuotaRule> quotas;
+  std::vector<CountRule> counts;
   std::vector<std::pair<uint32_t, uint32_t>> conflicts;
 };
+
+// The filter of constraints.h. `space` has the rules' drawing.
+absl::StatusOr<std::unique_ptr<RowFilter>> MakeConstrained(const Space& space, Rules rules,
+                                                           MemoryLease& memory);
+
+// The values in a cell of a list, each once.
+std::vector<std::string> SplitList(absl::string_view cell);
+
+// What it takes for the items with these values to fill the slots.
+absl::StatusOr<std::vector<CountRule>> RulesOfSlots(absl::Span<const std::string> values,
+                                                    absl::Span<const std::string> slots);
 
 // The decimals of a named column, with no limits.
 absl::StatusOr<SumRule> ParseColumn(const Constraints& constraints, const std::string& name);

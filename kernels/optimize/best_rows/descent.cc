@@ -58,7 +58,7 @@ std::vector<Branch> Descent::Search(const Branch& branch, uint64_t steps, const 
   std::vector<Branch> rest;
   for (;; next = Pop() + 1) {
     if (const std::optional<Wide> bound = Bound(next)) {
-      rest.push_back({k_, constraints_.placed(), next, *bound});
+      rest.push_back({k_, constraints_.placed(), next, *bound, branch.tabulated});
     }
     if (depth() == floor) return rest;
   }
@@ -82,7 +82,12 @@ std::optional<Wide> Descent::Bound(uint32_t next) {
   if (next >= space_.drawing.EndOfList(depth())) return std::nullopt;
   const std::optional<Wide> rest = space_.items.BestFrom(next, Used(next), k_ - depth());
   if (!rest.has_value()) return std::nullopt;
-  const Wide bound = space_.items.ScoreBound(reduced_ + *rest);
+  Wide bound = space_.items.ScoreBound(reduced_ + *rest);
+  if (space_.table.has_value()) {
+    const std::optional<Wide> best = space_.table->BestFrom(constraints_.placed(), next, k_);
+    if (!best.has_value()) return std::nullopt;
+    bound = std::min(space_.most, score_ + *best);
+  }
   const Leader* last = leaders_.last();
   if (bound < (last != nullptr ? last->score : space_.worst)) return std::nullopt;
   if (last != nullptr && bound == last->score && !MayRankEarlier(next, *last)) return std::nullopt;
@@ -141,7 +146,7 @@ void Descent::Offer() {
     row.items.push_back(space_.items.order()[position]);
   }
   std::sort(row.items.begin(), row.items.end());
-  leaders_.Offer(std::move(row));
+  if (space_.accepts == nullptr || space_.accepts(row.items)) leaders_.Offer(std::move(row));
 }
 
 }  // namespace crossjoin::best_rows

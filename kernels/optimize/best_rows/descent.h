@@ -2,10 +2,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
 #include "kernels/generate/constraints/constraint.h"
+#include "kernels/optimize/best_rows/knapsack_bound.h"
 #include "kernels/optimize/best_rows/leaders.h"
 #include "kernels/optimize/best_rows/sorted_items.h"
 
@@ -16,7 +18,8 @@ struct Branch {
   uint32_t k = 0;
   std::vector<uint32_t> positions{};
   uint32_t next = 0;
-  Wide bound = 0;  // on their scores
+  Wide bound = 0;          // on their scores
+  bool tabulated = false;  // its positions are those of the search with a table
 };
 
 // What all the shards of a search share.
@@ -27,6 +30,11 @@ struct SearchSpace {
   std::vector<Wide> scores;  // of each item; greater is better
   Wide worst;                // no row scores less
   bool repeats;              // whether a row may have an item twice
+  std::function<bool(absl::Span<const uint32_t>)> accepts{};  // see SetProblem
+
+  // If there is one, it takes the place of the sorted items' bound, and they keep their own order.
+  std::optional<KnapsackBound> table{};
+  Wide most = kBeyondSums;  // no row scores more
 };
 
 // For branches that come from outside. A row is a branch with all its positions.

@@ -180,7 +180,7 @@ ReducedScores Relax(const Rules& rules, const std::vector<Wide>& scores) {
             (static_cast<double>(heaviest) * (drawing.max_k + 1) + std::abs(limit));
   }
   if (!(size < 0x1p119)) return {scores};
-  ReducedScores reduced{scores, 0, 119 - std::ilogb(size)};
+  ReducedScores reduced{scores, 0, 119 - std::ilogb(size), multipliers};
   for (Wide& score : reduced.of_item) score *= Wide{1} << reduced.shift;
   for (size_t j = 0; j < limits.size(); ++j) {
     const auto multiplier = static_cast<Wide>(std::ldexp(multipliers[j], reduced.shift));

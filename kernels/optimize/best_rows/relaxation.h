@@ -18,6 +18,7 @@ struct ReducedScores {
   std::vector<Wide> of_item;
   Wide constant = 0;
   int shift = 0;
+  std::vector<double> multipliers{};  // of the sums, and then of the other limits; or none
 };
 
 // It takes under a second, and gives the same on every machine.

@@ -1,6 +1,7 @@
 #include "client/cli/commands/spaces/constraint_message.h"
 
 #include <algorithm>
+#include <set>
 
 #include "absl/algorithm/container.h"
 #include "absl/container/flat_hash_set.h"
@@ -8,6 +9,9 @@
 #include "client/cli/input/problems/conflicts.h"
 #include "client/cli/input/tables/values.h"
 #include "kernels/algebra/decimal.h"
+#include "kernels/generate/constraints/rules.h"
+#include "kernels/score/formula/syntax.h"
+#include "wire/space_mapping.h"
 
 namespace crossjoin::cli {
 namespace {
@@ -46,7 +50,15 @@ struct RangeFlag {
 // A value that no item has is an error if it looks like a slip for one that some item has.
 absl::Status CheckValue(const v1::Constrained::Column& column, const std::string& value,
                         const std::string& flag) {
-  if (absl::c_linear_search(column.values(), value)) return absl::OkStatus();
+  const auto listed = absl::c_find_if(column.values(), [&](const std::string& cell) {
+    return cell != value && absl::c_linear_search(SplitList(cell), value);
+  });
+  if (listed != column.values().end() && !column.lists()) {
+    Tell(absl::StrCat("--quota ", Quoted(flag), ": ", Quoted(*listed), " does not count as ",
+                      Quoted(value), "; if it should, pass --list-columns"));
+  }
+  if (listed != column.values().end() || absl::c_linear_search(column.values(), value))
+    return absl::OkStatus();
   const absl::StatusOr<Decimal> number = Decimal::Parse(value);
   for (const std::string& other : column.values()) {
     const absl::StatusOr<Decimal> same = number.ok() ? Decimal::Parse(other) : number;
@@ -61,7 +73,9 @@ absl::Status CheckValue(const v1::Constrained::Column& column, const std::string
 
 }  // namespace
 
-ConstraintMessage::ConstraintMessage(const ItemSpace& items) : items_(items) {
+ConstraintMessage::ConstraintMessage(const ItemSpace& items, std::vector<std::string> list_columns,
+                                     bool for_formulas)
+    : items_(items), list_columns_(std::move(list_columns)), for_formulas_(for_formulas) {
   *message_.mutable_space() = items.space;
   if (!items.space.combinations().has_sums()) return;
   const v1::SumLimits& limits = items.space.combinations().sums();
@@ -76,20 +90,24 @@ ConstraintMessage::ConstraintMessage(const ItemSpace& items) : items_(items) {
 }
 
 bool ConstraintMessage::HasColumn(const std::string& name) const {
-  return absl::c_any_of(items_.tables,
+  return absl::c_any_of(items_.files.tables,
                         [&](const ItemTable& table) { return table.sheet().Find(name).ok(); });
 }
 
 absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(const std::string& name,
-                                                                            bool amounts) {
-  if (!HasColumn(name)) return items_.tables[0].sheet().Find(name).status();
-  const std::string own_name = amounts ? name : name + " (as text)";
+                                                                            Use use) {
+  const bool amounts = use == Use::kAmounts;
+  if (items_.files.tables.empty())
+    return Invalid(
+        "--sum, --quota, --slots, --maximize and --minimize name the columns of a --table");
+  if (!HasColumn(name)) return items_.files.tables[0].sheet().Find(name).status();
+  const std::string own_name = use == Use::kGroups ? name + " (as text)" : name;
   for (const v1::Constrained::Column& column : message_.columns()) {
     if (column.name() == own_name) return &column;
   }
   std::vector<std::vector<std::string>> of_table;
   Notes notes;
-  for (const ItemTable& table : items_.tables) {
+  for (const ItemTable& table : items_.files.tables) {
     const absl::StatusOr<size_t> found = table.sheet().Find(name);
     if (!found.ok()) {
       notes.push_back(absl::StrCat(table.sheet().file().name, " has no column ", Quoted(name),
@@ -98,13 +116,15 @@ absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(cons
     } else if (amounts) {
       CJ_ASSIGN_OR_RETURN(of_table.emplace_back(), table.Amounts(*found, notes));
     } else {
-      of_table.push_back(table.Values(*found, notes));
+      of_table.push_back(use == Use::kGroups ? table.Values(*found, notes)
+                                             : CellsOf(table.sheet(), *found));
     }
   }
   for (const std::string& note : notes) Tell(note);
   v1::Constrained::Column& column = *message_.add_columns();
   column.set_name(own_name);
-  for (size_t list = 0; list < items_.lengths.size(); ++list) {
+  column.set_lists(!amounts && HoldsLists(name));
+  for (size_t list = 0; list < (for_formulas_ ? of_table.size() : items_.lengths.size()); ++list) {
     for (const std::string& value : of_table[list % of_table.size()]) column.add_values(value);
   }
   return &column;
@@ -136,7 +156,7 @@ absl::Status ConstraintMessage::AddQuota(const std::string& flag) {
     if (HasColumn(subject.substr(0, at))) colon = at;
   }
   CJ_ASSIGN_OR_RETURN(const v1::Constrained::Column* column,
-                      AddColumn(subject.substr(0, colon), false));
+                      AddColumn(subject.substr(0, colon), Use::kGroups));
   v1::Constrained::Quota& quota = *message_.add_quotas();
   quota.set_column(column->name());
   quota.set_least(least);
@@ -146,33 +166,99 @@ absl::Status ConstraintMessage::AddQuota(const std::string& flag) {
   return CheckValue(*column, quota.value(), flag);
 }
 
+bool ConstraintMessage::HoldsLists(const std::string& name) const {
+  return absl::c_any_of(items_.files.tables, [&](const ItemTable& table) {
+    const absl::StatusOr<size_t> column = table.sheet().Find(name);
+    return column.ok() && absl::c_any_of(list_columns_, [&](const std::string& each) {
+             return table.sheet().Find(each) == column;
+           });
+  });
+}
+
+absl::Status ConstraintMessage::AddSlots(const std::string& flag) {
+  const size_t equals = flag.rfind('=');
+  if (equals == std::string::npos)
+    return Invalid("--slots ", Quoted(flag), ": expected COLUMN=A,B,B/C");
+  CJ_ASSIGN_OR_RETURN(const v1::Constrained::Column* column,
+                      AddColumn(flag.substr(0, equals), Use::kGroups));
+  std::set<std::string> known;
+  for (const std::string& cell : column->values())
+    absl::c_move(SplitList(cell), std::inserter(known, known.end()));
+  v1::Constrained::Slots& slots = *message_.add_slots();
+  slots.set_column(column->name());
+  for (const absl::string_view slot : absl::StrSplit(flag.substr(equals + 1), ',')) {
+    slots.add_slots(std::string(slot));
+    const std::vector<std::string> values = SplitList(slot);
+    if (absl::c_none_of(values, [&](const std::string& value) { return known.contains(value); })) {
+      Tell(absl::StrCat("--slots: no item fits ", Quoted(slot),
+                        score::Suggestion(slot, std::vector(known.begin(), known.end()))));
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ConstraintMessage::AddIncluded(const std::string& item) {
+  const std::vector<Items> namings = items_.Namings();
+  uint32_t number = 0;
+  const bool is_number = absl::SimpleAtoi(item, &number);
+  for (const Items& names : namings) {
+    if (absl::c_count(names, item) > 1)
+      return Invalid("--include: several items are called ", Quoted(item),
+                     "; give its number, from 0");
+    if (!absl::c_linear_search(names, item)) continue;
+    message_.add_included(absl::c_find(names, item) - names.begin());
+    return absl::OkStatus();
+  }
+  if (!is_number)
+    return Invalid("--include: no item is called ", Quoted(item),
+                   namings.empty() ? "" : score::Suggestion(item, namings[0]));
+  message_.add_included(number);
+  return absl::OkStatus();
+}
+
+absl::Status ConstraintMessage::AddFormulas(const std::vector<std::string>& conditions) {
+  const ItemFiles& files = items_.files;
+  message_.mutable_where()->Assign(conditions.begin(), conditions.end());
+  for (const auto& [name, as_number] : files.mentions.columns) {
+    if (!HasColumn(name)) continue;
+    if (as_number) CJ_RETURN_IF_ERROR(AddAmounts(name));
+    if (!as_number && (HoldsLists(name) || !AddAmounts(name).ok()))
+      CJ_RETURN_IF_ERROR(AddColumn(name, Use::kText).status());
+  }
+  for (const ItemTable& table : files.tables) {  // for the server to suggest
+    for (size_t column = 0; table.sheet().has_header() && column < table.sheet().columns();
+         ++column) {
+      const std::string& name = table.sheet().name(column);
+      if (absl::c_none_of(message_.columns(),
+                          [&](const auto& each) { return each.name() == name; }))
+        message_.add_columns()->set_name(name);
+    }
+  }
+
+  std::set<std::string> labels;
+  for (const auto& [name, values, columns, rows] : files.matrices) {
+    v1::NamedMatrix& matrix = *message_.add_matrices();
+    matrix.set_name(name);
+    WriteDecimals(values, *matrix.mutable_values());
+    matrix.mutable_column_labels()->Assign(columns.begin(), columns.end());
+    matrix.mutable_row_labels()->Assign(rows.begin(), rows.end());
+    for (const Items* side : {&columns, &rows}) labels.insert(side->begin(), side->end());
+  }
+  for (const Items& names : labels.empty() ? std::vector<Items>() : items_.Namings()) {
+    if (!items_.layout.lists.empty() ||
+        absl::c_any_of(names, [&](const std::string& name) { return labels.contains(name); })) {
+      message_.mutable_item_names()->Assign(names.begin(), names.end());
+    }
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ConstraintMessage::AddConflicts(const std::string& path) {
-  ConflictOptions options{items_.reading, {}};
+  ConflictOptions options{items_.files.reading, {}};
   for (const uint64_t length : items_.lengths) {
     for (uint32_t number = 0; number < length; ++number) options.numbers.push_back(number);
   }
-  const auto add_naming = [&](const std::vector<Items>& lists) {
-    Items& names = options.namings.emplace_back();
-    for (size_t list = 0; list < items_.lengths.size(); ++list) {
-      const Items& own = lists[list % lists.size()];
-      names.insert(names.end(), own.begin(), own.end());
-    }
-  };
-  if (!items_.layout.lists.empty()) add_naming(items_.layout.lists);
-  // With no names, any column of text that tells the items apart may supply them.
-  for (size_t column = 0; items_.layout.lists.empty() && !items_.tables.empty() &&
-                          column < items_.tables[0].sheet().columns();
-       ++column) {
-    std::vector<Items> lists;
-    for (const ItemTable& table : items_.tables) {
-      if (column >= table.sheet().columns() || table.sheet().IsNumericColumn(column)) break;
-      Items names = CellsOf(table.sheet(), column);
-      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size()) {
-        lists.push_back(std::move(names));
-      }
-    }
-    if (lists.size() == items_.tables.size()) add_naming(lists);
-  }
+  options.namings = items_.Namings();
   CJ_ASSIGN_OR_RETURN(const auto pairs, Load(path, ParseConflicts, options));
   for (const auto& [a, b] : pairs) {
     message_.add_conflicts(a);

@@ -7,14 +7,11 @@
 #include <vector>
 
 #include "client/cli/commands/arguments.h"
+#include "client/cli/commands/spaces/item_space.h"
 #include "client/cli/output/row_format.h"
 #include "crossjoin/v1/space.pb.h"
 
 namespace crossjoin::cli {
-
-inline FlagGroup ItemFileFlags(SheetOptions& options) {
-  return {"Reading items", {SheetFlag(options.sheet), EncodingFlag(options.encoding)}};
-}
 
 // The flags of a space that draws K of N items.
 class DrawFlags {
@@ -35,7 +32,8 @@ class DrawFlags {
 
   template <typename Message>
   absl::Status Fill(Message& message, RowFormat::Layout& layout, const SheetOptions& reading,
-                    std::optional<uint64_t> implied_n = {}) const {
+                    std::optional<uint64_t> implied_n = {},
+                    std::optional<uint32_t> implied_k = {}) const {
     static const std::map<std::string, v1::Order> kOrders = {
         {"lex", v1::ORDER_LEX},
         {"colex", v1::ORDER_COLEX},
@@ -51,10 +49,35 @@ class DrawFlags {
     }
     message.set_n(!items_.empty() ? layout.lists[0].size() : n_.has_value() ? *n_ : *implied_n);
     CJ_ASSIGN_OR_RETURN(const SizeRange sizes,
-                        ParseSizes(k_.empty() && all_by_default_ ? absl::StrCat(message.n()) : k_));
+                        ParseSizes(k_.empty() && (all_by_default_ || implied_k)
+                                       ? absl::StrCat(implied_k.value_or(message.n()))
+                                       : k_));
     message.set_k(sizes.first);
     message.set_max_k(sizes.last);
     message.set_order(kOrders.at(order_));
+    return absl::OkStatus();
+  }
+
+  // The same, where a table or a matrix may stand for -n and name the items.
+  template <typename Message>
+  absl::Status Fill(Message& message, ItemSpace& items,
+                    std::optional<uint32_t> implied_k = {}) const {
+    const ItemFiles& files = items.files;
+    std::optional<std::pair<uint64_t, Items>> implied;
+    if (!n_.has_value() && items_.empty()) implied = files.MatrixItems();
+    if (!files.tables.empty()) implied = {files.tables[0].items(), files.tables[0].names()};
+    CJ_RETURN_IF_ERROR(Fill(
+        message, items.layout,
+        files.tables.empty() ? files.reading : SheetOptions{.encoding = files.reading.encoding},
+        implied ? std::optional(implied->first) : std::nullopt, implied_k));
+    items.lengths = {message.n()};
+    if (!implied.has_value()) return absl::OkStatus();
+    if (implied->first != message.n())
+      return Invalid(files.tables[0].sheet().file().name, " has ", implied->first, " rows for ",
+                     message.n(), " items");
+    if (implied->second.empty()) return absl::OkStatus();
+    if (!items.layout.lists.empty()) return Invalid("give either --items or --name-column");
+    items.layout.lists.push_back(std::move(implied->second));
     return absl::OkStatus();
   }
 

@@ -9,6 +9,7 @@
 #include "client/cli/interrupt.h"
 #include "client/cli/output/output_file.h"
 #include "client/cli/output/progress_line.h"
+#include "client/cli/output/quoting.h"
 #include "client/cli/output/row_writer.h"
 #include "client/cli/session.h"
 
@@ -111,6 +112,7 @@ absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan&
     absl::StatusOr<BigInt> count = client.Count(
         plan.request.space(), [&] { return stop() || absl::Now() >= give_up; },
         [&](double fraction) {
+          progress.WarnIfHopeless(fraction);
           if (progress.due()) progress.Show(fraction, "counting");
         });
     if (!partial || !absl::IsCancelled(count.status())) return count;
@@ -126,6 +128,7 @@ absl::StatusOr<BigInt> ListingFlags::CountPlan(const Client& client, const Plan&
 }
 
 absl::StatusOr<Destination> ListingFlags::destination() const {
+  if (seed_ && !sample_) return Invalid("--seed goes with --sample");
   Destination to{json_ ? Format::kJson : FormatNamed(format_), output_, column_names_};
   if (column_names_ && to.format == Format::kText) to.format = Format::kCsv;
   if (column_names_ && to.format != Format::kCsv)
@@ -137,7 +140,6 @@ absl::StatusOr<Destination> ListingFlags::destination() const {
 
 absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowFormat::Layout layout,
                                const ListingHints& hints) const {
-  if (seed_ && !sample_) return Invalid("--seed goes with --sample");
   if (json_ && !count_ && !rank_of_) {
     return Invalid("--json goes with --count or --rank-of; for rows, use --format jsonl");
   }
@@ -145,6 +147,8 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
     return Invalid("--rank-of cannot go with --count, a range or a sample");
   }
   CJ_ASSIGN_OR_RETURN(const Destination to, destination());
+  if (!layout.shown.empty() && (IsBinary(to.format) || count_ || rank_of_))
+    return Invalid("--show goes with rows as text, csv or jsonl");
   CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
   CJ_ASSIGN_OR_RETURN(const v1::DescribeResponse description, client.Describe(space, Interrupted));
   if (rank_of_.has_value()) {
@@ -210,7 +214,9 @@ absl::StatusOr<uint64_t> ListingFlags::Write(const Client& client,
     const v1::Shape& widest = layers.empty() ? description.shape() : layers.rbegin()->shape();
     job.layout.fields = widest.columns();
     const RowShape shape{job.layout.nested ? widest.size() : 0, widest.columns()};
-    job.header = absl::StrJoin(RowFormat::ColumnNames(shape), ",") + "\n";
+    std::vector<std::string> names = RowFormat::ColumnNames(shape);
+    for (const std::string& formula : job.layout.shown) names.push_back(AsCsvField(formula));
+    job.header = absl::StrJoin(names, ",") + "\n";
   }
   if (to.format == Format::kNpy) {
     if (plan.layers.size() > 1) return Invalid("a .npy file holds rows of one size; give one -k");

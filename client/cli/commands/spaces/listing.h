@@ -25,9 +25,11 @@ class ListingFlags {
   FlagGroup Ranges();
   FlagGroup Output();
 
-  bool selects_rows() const {
-    return count_ || from_ || limit_ || shard_ || rank_of_ || sample_ || seed_ || resume_;
-  }
+  bool counts() const { return count_; }
+  bool selects_ranks() const { return from_ || limit_ || shard_ || rank_of_ || resume_; }
+  const std::optional<uint64_t>& sample() const { return sample_; }
+  const std::optional<uint64_t>& seed() const { return seed_; }
+
   // Fails if the flags, or the name of the file, disagree.
   absl::StatusOr<Destination> destination() const;
 

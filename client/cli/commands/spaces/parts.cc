@@ -1,6 +1,6 @@
 // crossjoin partitions and compositions.
 #include "client/cli/commands/spaces/draw_flags.h"
-#include "client/cli/commands/spaces/listing.h"
+#include "client/cli/commands/spaces/space_flags.h"
 
 namespace crossjoin::cli {
 namespace {
@@ -15,7 +15,9 @@ class PartsCommand final : public Command {
                                {"--max-part", &max_part_, "No part is greater"}};
     flags.push_back(ordered_ ? Flag{"--weak", &weak_, "A part may be 0; needs -k"}
                              : Flag{"--distinct", &distinct_, "No two parts are equal"});
-    const std::vector<FlagGroup> groups = {{"Space", flags}, listing_.Ranges(), listing_.Output()};
+    flags.push_back(rows_.TableFlags(
+        "For formulas: part p has its row p, and at() reads the row of the place")[0]);
+    const std::vector<FlagGroup> groups = rows_.Groups(flags);
     if (ordered_) {
       return {"compositions", "List the ways to write N as a sum of parts, in any order", groups,
               R"(  crossjoin compositions -n 5 -k 3
@@ -36,7 +38,9 @@ class PartsCommand final : public Command {
     parts.set_distinct(distinct_);
     parts.set_weak(weak_);
     if (max_part_.has_value()) parts.set_max_part(*max_part_);
-    return listing_.Run(session, space, {}, {});
+    CJ_ASSIGN_OR_RETURN(ItemFiles files, rows_.Load());
+    return rows_.Run(session,
+                     {space, {std::min<uint64_t>(*n_, UINT32_MAX) + 1}, std::move(files), {}});
   }
 
  private:
@@ -46,7 +50,7 @@ class PartsCommand final : public Command {
   std::optional<uint64_t> max_part_;
   bool distinct_ = false;
   bool weak_ = false;
-  ListingFlags listing_;
+  SpaceFlags rows_;
 };
 
 }  // namespace
