@@ -9,7 +9,7 @@ target_compile_features(crossjoin_kernels PUBLIC cxx_std_20)
 target_link_libraries(crossjoin_kernels
   PUBLIC absl::flat_hash_map absl::flat_hash_set absl::node_hash_map absl::span absl::statusor absl::strings
          absl::synchronization PkgConfig::gmpxx TBB::tbb
-  PRIVATE hwy::hwy $<BUILD_INTERFACE:Eigen3::Eigen>)
+  PRIVATE $<BUILD_INTERFACE:absl::cleanup> hwy::hwy $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 # Highway includes each of these files again for every instruction set.
 set_source_files_properties(${simd_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "kernels/generate/constraints/counting/counted_rows.h"
+#include "kernels/generate/constraints/counting/shift.h"
 #include "kernels/generate/constraints/fused_walk.h"
 #include "kernels/generate/families/family.h"
 #include "kernels/generate/sampler.h"
@@ -44,8 +45,11 @@ class Constrained final : public RowFilter {
       const Verdict verdict = JudgeSize(k);
       if (verdict == Verdict::kAll) rows += ranks.size();
       if (verdict != Verdict::kSome) continue;
-      const auto counted =
-          CountedRows::Of(space_, rules_, {memory, CountingNanoseconds(), false, stop});
+      const TallyBudget budget{memory, CountingNanoseconds(), false, stop};
+      if (std::optional<BigInt> sets =
+              HasLongCountsOfOneSum() ? CountByShifts(rules_.sums[0], k, budget) : std::nullopt)
+        return sets;
+      const auto counted = CountedRows::Of(space_, rules_, budget);
       return counted == nullptr ? std::nullopt : std::optional(counted->count());
     }
     return rows;
@@ -118,6 +122,12 @@ class Constrained final : public RowFilter {
       }
     }
     return space_.Cut(range, sink, stop);
+  }
+
+  bool HasLongCountsOfOneSum() const {
+    return space_.spec().family == Family::kCombinations && family_.sizes().size() == 1 &&
+           !rules_.drawing.repeats() && rules_.sums.size() == 1 && constraints_.size() == 1 &&
+           !space_.count().fits_ulong_p();
   }
 
   // Counting should not take longer than a walk that prunes nothing.

@@ -1,10 +1,8 @@
 #include "kernels/optimize/best_rows/best_sets.h"
 
 #include <algorithm>
-#include <numeric>
 
-#include "kernels/optimize/best_rows/descent.h"
-#include "kernels/optimize/lazy.h"
+#include "kernels/optimize/best_rows/variants.h"
 #include "kernels/optimize/steps.h"
 
 namespace crossjoin::best_rows {
@@ -19,51 +17,13 @@ uint64_t Fingerprint(const std::vector<uint32_t>& order) {
   return hash;
 }
 
-absl::StatusOr<SearchSpace> SpaceOf(const SetProblem& problem, const ReducedScores& reduced,
-                                    MemoryLease& memory) {
-  SortedItems items(problem.rules.drawing, reduced);
-  const Rules sorted = problem.rules.Reordered(items.order());
-  const Drawing& drawing = sorted.drawing;
-  CJ_ASSIGN_OR_RETURN(Conjunction conjunction, Conjunction::Of(sorted, memory));
-  const Wide least = problem.scores.empty() ? 0 : std::ranges::min(problem.scores);
-  return SearchSpace{drawing,
-                     std::move(conjunction),
-                     std::move(items),
-                     problem.scores,
-                     least * (least > 0 ? drawing.min_k : drawing.max_k),
-                     drawing.repeats(),
-                     problem.accepts};
-}
-
-// The sum whose multiple accounts for nearly all the differences among the scores, if there is one.
-std::optional<size_t> ParallelSum(const SetProblem& problem, const ReducedScores& reduced) {
-  constexpr double kShareLeft = 0.15;
-  if (reduced.multipliers.empty() || !KnapsackBound::Suits(problem.rules.drawing, problem.scores))
-    return std::nullopt;
-  const auto spread = [&](const std::vector<Wide>& weights, double multiplier) {
-    std::vector<double> left;
-    for (size_t item = 0; item < weights.size(); ++item)
-      left.push_back(static_cast<double>(problem.scores[item]) -
-                     multiplier * static_cast<double>(weights[item]));
-    return std::ranges::max(left) - std::ranges::min(left);
-  };
-  for (size_t sum = 0; sum < problem.rules.sums.size(); ++sum) {
-    const std::vector<Wide>& weights = problem.rules.sums[sum].weights;
-    if (spread(weights, reduced.multipliers[sum]) < kShareLeft * spread(weights, 0)) return sum;
-  }
-  return std::nullopt;
-}
-
 // The search is for sets of items. A set scores the same in any order, and ranks first in ascending
 // order, so the best M permutations are among the orders of the best M sets.
 class BestSets final : public Stepwise<Branch, BestRows> {
  public:
-  BestSets(SetProblem problem, const ReducedScores& reduced, SearchSpace space,
-           std::optional<size_t> parallel)
-      : problem_(std::move(problem)),
-        space_(std::move(space)),
-        parallel_(parallel),
-        upper_(parallel && reduced.multipliers[*parallel] > 0),
+  BestSets(std::unique_ptr<const SetProblem> problem, std::unique_ptr<const Variants> variants)
+      : owned_(std::move(problem)),
+        variants_(std::move(variants)),
         fingerprint_(Fingerprint(space_.items.order())) {}
 
   absl::Status Check(const Incumbent& incumbent) const override {
@@ -159,13 +119,14 @@ class BestSets final : public Stepwise<Branch, BestRows> {
     std::stable_sort(branches.begin(), branches.end(),
                      [](const Branch& a, const Branch& b) { return a.bound > b.bound; });
     CJ_RETURN_IF_ERROR(Descend(branches, step));
-    if (step.open.empty() || !parallel_.has_value() || step.stop()) return absl::OkStatus();
+    if (step.open.empty() || variants_->size() == 1 || step.stop()) return absl::OkStatus();
 
-    // The search was not short, so it starts again with the table.
     step.open.clear();
     for (Branch& branch : branches) {
-      branch.tabulated = true;
-      if (branch.k > 0) step.Open(CostOf(space_.items.ScoreBound(branch.bound)), branch);
+      for (branch.variant = 1; branch.k > 0 && branch.variant < variants_->size();
+           ++branch.variant) {
+        step.Open(CostOf(space_.items.ScoreBound(branch.bound)), branch);
+      }
     }
     return absl::OkStatus();
   }
@@ -176,9 +137,7 @@ class BestSets final : public Stepwise<Branch, BestRows> {
     Leaders leaders = LeadersOf(step.best);
     const uint64_t steps = step.budget / kStepNanoseconds / std::max<size_t>(branches.size(), 1);
     for (const Branch& branch : branches) {
-      CJ_ASSIGN_OR_RETURN(
-          const SearchSpace* space,
-          branch.tabulated ? tabulated_.Get([this] { return Tabulate(); }) : &space_);
+      CJ_ASSIGN_OR_RETURN(const SearchSpace* space, variants_->Get(branch.variant));
       if (branch.k > 0 && !IsOpenBranch(*space, branch)) return ForeignShard();
       for (const Branch& rest :
            Descent(*space, leaders).Search(branch, steps + 2 * branch.k + 2, step.stop))
@@ -188,40 +147,24 @@ class BestSets final : public Stepwise<Branch, BestRows> {
     return absl::OkStatus();
   }
 
-  // The items keep their own order, so that of rows that tie, the first in rank is found first.
-  absl::StatusOr<SearchSpace> Tabulate() const {
-    MemoryBudget reserved(UINT64_MAX / 2);
-    MemoryLease memory(reserved);
-    CJ_ASSIGN_OR_RETURN(SearchSpace space,
-                        SpaceOf(problem_, {std::vector<Wide>(problem_.scores.size())}, memory));
-    space.table.emplace(space.drawing, problem_.scores, problem_.rules.sums[*parallel_], upper_);
-    space.most = -kBeyondSums;
-    for (uint32_t k = std::max(space.drawing.min_k, 1U); k <= space.drawing.max_k; ++k) {
-      space.most = std::max(space.most, space_.items.ScoreBound(*space_.items.BestFrom(0, 0, k)));
-    }
-    return space;
-  }
-
   std::string Pack(const Branch& branch) const override {
-    return PackFields(branch.tabulated ? ~fingerprint_ : fingerprint_, branch.k, branch.positions,
-                      branch.next);
+    return PackFields(fingerprint_ + branch.variant, branch.k, branch.positions, branch.next);
   }
 
   std::optional<Branch> Unpack(absl::string_view bytes) const override {
     Branch branch;
     uint64_t fingerprint = 0;
     bool valid = UnpackFields(bytes, fingerprint, branch.k, branch.positions, branch.next);
-    branch.tabulated = fingerprint == ~fingerprint_ && parallel_.has_value();
-    valid = valid && (fingerprint == fingerprint_ || branch.tabulated) && problem_.has_rows &&
+    branch.variant = fingerprint - fingerprint_;
+    valid = valid && fingerprint - fingerprint_ < variants_->size() && problem_.has_rows &&
             branch.k > 0;
     return valid ? std::optional(branch) : std::nullopt;
   }
 
-  const SetProblem problem_;
-  const SearchSpace space_;
-  const std::optional<size_t> parallel_;  // see ParallelSum
-  const bool upper_;                      // which of its limits binds
-  Lazy<SearchSpace> tabulated_;
+  const std::unique_ptr<const SetProblem> owned_;
+  const SetProblem& problem_ = *owned_;
+  const std::unique_ptr<const Variants> variants_;
+  const SearchSpace& space_ = variants_->first();
   const uint64_t fingerprint_;
 };
 
@@ -235,15 +178,10 @@ absl::StatusOr<std::unique_ptr<BestRows>> MakeBestSets(SetProblem problem,
   CJ_RETURN_IF_ERROR(
       resources.memory.Require("the search", (resources.threads + 2) * leader_bytes + 32 * copies));
 
-  const ReducedScores reduced =
-      problem.has_rows ? Relax(problem.rules, problem.scores) : ReducedScores{problem.scores};
   drawing.draws_hold_placed = false;
-  CJ_ASSIGN_OR_RETURN(SearchSpace space, SpaceOf(problem, reduced, resources.memory));
-  const std::optional<size_t> parallel = ParallelSum(problem, reduced);
-  if (parallel.has_value())
-    CJ_RETURN_IF_ERROR(
-        resources.memory.Require("the search", sizeof(int64_t) * KnapsackBound::kMostEntries));
-  return std::make_unique<BestSets>(std::move(problem), reduced, std::move(space), parallel);
+  auto owned = std::make_unique<const SetProblem>(std::move(problem));
+  CJ_ASSIGN_OR_RETURN(std::unique_ptr<Variants> variants, Variants::Of(*owned, resources.memory));
+  return std::make_unique<BestSets>(std::move(owned), std::move(variants));
 }
 
 }  // namespace crossjoin::best_rows

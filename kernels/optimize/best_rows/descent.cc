@@ -43,7 +43,7 @@ std::vector<Branch> Descent::Search(const Branch& branch, uint64_t steps, const 
   for (const uint32_t position : branch.positions) Push(position);
   const uint32_t floor = depth();
   uint32_t next = branch.next;
-  for (; steps > 0 && (steps % 4096 != 1 || !stop()); --steps) {
+  for (uint64_t step = 0; step + extra_steps_ < steps && (step % 256 != 255 || !stop()); ++step) {
     // Later positions have no better bound and fewer rows, so one that fails ends its level.
     if (Bound(next).has_value() && Possible(next)) {
       Push(next);
@@ -58,7 +58,7 @@ std::vector<Branch> Descent::Search(const Branch& branch, uint64_t steps, const 
   std::vector<Branch> rest;
   for (;; next = Pop() + 1) {
     if (const std::optional<Wide> bound = Bound(next)) {
-      rest.push_back({k_, constraints_.placed(), next, *bound, branch.tabulated});
+      rest.push_back({k_, constraints_.placed(), next, *bound, branch.variant});
     }
     if (depth() == floor) return rest;
   }
@@ -90,7 +90,8 @@ std::optional<Wide> Descent::Bound(uint32_t next) {
   }
   const Leader* last = leaders_.last();
   if (bound < (last != nullptr ? last->score : space_.worst)) return std::nullopt;
-  if (last != nullptr && bound == last->score && !MayRankEarlier(next, *last)) return std::nullopt;
+  if (last != nullptr && bound == last->score && !MayRankEarlier(next, *last))
+    return std::nullopt;
   return bound;
 }
 
@@ -102,13 +103,39 @@ bool Descent::MayRankEarlier(uint32_t next, const Leader& last) {
   for (const uint32_t position : constraints_.placed()) {
     items_.push_back(space_.items.order()[position]);
   }
-  items_.push_back(space_.items.LeastItemFrom(next));
+  if (drawing.is_product() || space_.table.has_value()) {
+    items_.push_back(space_.items.LeastItemFrom(next));
+  } else {
+    AddLeastThatMayTie(next, last.score);
+  }
   while (items_.size() < k_) {
     items_.push_back(drawing.is_product() ? drawing.list_starts[items_.size()]
                                           : items_.back() + (space_.repeats ? 0 : 1));
   }
   std::sort(items_.begin(), items_.end());
   return items_ < last.items;
+}
+
+// An item can be in a row that ties only if the bound holds with it in place of the worst of the
+// best few. Those items come first, and are seldom all that are left.
+void Descent::AddLeastThatMayTie(uint32_t next, Wide score) {
+  constexpr uint32_t kMostSeen = 5000;
+  const SortedItems& sorted = space_.items;
+  const uint32_t left = k_ - depth();
+  const Wide others = reduced_ + *sorted.BestFrom(next, Used(next), left - 1);
+  const auto may_tie = [&](uint32_t position) {
+    return position < space_.drawing.items() &&
+           sorted.ScoreBound(others + sorted.reduced(position)) >= score;
+  };
+  uint32_t end = next;
+  for (; may_tie(end) && end < next + left + kMostSeen; ++end)
+    items_.push_back(sorted.order()[end]);
+  for (uint32_t more = 0; more < left && may_tie(end); ++more)
+    items_.push_back(sorted.LeastItemFrom(end) + more);
+  extra_steps_ += (end - next) / 8;
+  const uint32_t kept = space_.repeats ? depth() + 1 : k_;
+  std::partial_sort(items_.begin() + depth(), items_.begin() + kept, items_.end());
+  items_.resize(kept);
 }
 
 bool Descent::Possible(uint32_t next) {

@@ -18,8 +18,8 @@ struct Branch {
   uint32_t k = 0;
   std::vector<uint32_t> positions{};
   uint32_t next = 0;
-  Wide bound = 0;          // on their scores
-  bool tabulated = false;  // its positions are those of the search with a table
+  Wide bound = 0;        // on their scores
+  uint32_t variant = 0;  // whose order its positions are in; see variants.h
 };
 
 // What all the shards of a search share.
@@ -56,6 +56,7 @@ class Descent {
   uint32_t FirstNext() const;
   std::optional<Wide> Bound(uint32_t next);
   bool MayRankEarlier(uint32_t next, const Leader& last);
+  void AddLeastThatMayTie(uint32_t next, Wide score);
   bool Possible(uint32_t next);
   void Push(uint32_t position);
   uint32_t Pop();
@@ -65,7 +66,8 @@ class Descent {
   Leaders& leaders_;
   Conjunction constraints_;
   uint32_t k_ = 0;
-  Wide reduced_ = 0;  // of the placed items, like the score
+  uint64_t extra_steps_ = 0;  // for work on ties
+  Wide reduced_ = 0;          // of the placed items, like the score
   Wide score_ = 0;
   std::vector<OpenDraw> open_;
   std::vector<uint32_t> items_;

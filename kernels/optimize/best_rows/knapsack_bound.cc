@@ -13,7 +13,7 @@ size_t TableRows(const Drawing& drawing) {
 
 bool KnapsackBound::Suits(const Drawing& drawing, const std::vector<Wide>& scores) {
   constexpr Wide kLargest = Wide{1} << 50;
-  return TableRows(drawing) * 16 <= kMostEntries && std::ranges::all_of(scores, [](Wide score) {
+  return TableRows(drawing) <= kMostEntries && std::ranges::all_of(scores, [](Wide score) {
            return score < kLargest && -score < kLargest;
          });
 }

@@ -22,7 +22,7 @@ class KnapsackBound {
  public:
   static constexpr size_t kMostEntries = 1 << 23;
 
-  // Whether a table of some use can be had.
+  // Whether a table can be had, if only with one value of the room.
   static bool Suits(const Drawing& drawing, const std::vector<Wide>& scores);
 
   // For the upper limit of the rule, or for its lower one.

@@ -46,7 +46,7 @@ TreeWalk::TreeWalk(const Task& task, uint32_t k, const std::vector<uint32_t>& or
     const double most =
         !bounds_ || !reduction.Seeks()
             ? kMostLanes
-            : std::clamp(sequence ? 120 : 2 * scorer_.bound_work / scorer_.lane_work, 64.0,
+            : std::clamp(sequence ? 120 : 12 * scorer_.bound_work / scorer_.lane_work, 64.0,
                          double{kMostLanes});
     chunks_[at] = {slot.end};
     double rows = 0;
@@ -54,7 +54,8 @@ TreeWalk::TreeWalk(const Task& task, uint32_t k, const std::vector<uint32_t>& or
       const double below = Below(at, position);
       const bool full =
           rows + below > (below == 1 ? kMostLanes : most) && !(sequence && from_[at][0] <= most);
-      if (full && below > most / 16) break;
+      const double tabulated = from_[at][position - slot.first];
+      if (full && below > (sequence || tabulated > 16 * most ? most / 16 : most)) break;
       if (full || rows == 0) chunks_[at].push_back(position);
       rows = (full ? 0 : rows) + below;
       chunks_[at].back() = position;
@@ -102,6 +103,7 @@ std::vector<Branch> TreeWalk::Search(const Branch& branch, Reduction& reduction,
   scorer_.KeepPlaced(0);
   for (const uint32_t position : branch.positions) scorer_.Place(position);
   scorer_.in_rank_order = scorer_.task().lexicographic && std::ranges::is_sorted(slots_.order);
+  takes_unseen_ = counts_exactly_ && reduction.AddUnseen(0);
   credit_.assign(slots_.size(), 0);
   skipped_.assign(slots_.size(), 0);
 
@@ -161,7 +163,7 @@ bool TreeWalk::Settles(uint32_t next, uint32_t end, bool entering, Reduction& re
   constexpr double kPatience = 200;  // failed bounds
   const Verdict verdict = scorer_.Judge(next);
   if (verdict == Verdict::kNone) return true;
-  if (verdict == Verdict::kAll && counts_exactly_ && from_[depth()][0] < kMostWhole &&
+  if (verdict == Verdict::kAll && takes_unseen_ && from_[depth()][0] < kMostWhole &&
       reduction.AddUnseen(RowsIn(next, end)))
     return true;
   if (!bounds_ || (!entering && slots_[depth()].kind == Slot::Kind::kSequence)) return false;

@@ -56,7 +56,8 @@ class TreeWalk {
   Scorer scorer_;
   const Slots& slots_;
   const bool bounds_;
-  bool counts_exactly_;
+  bool counts_exactly_;  // whether `from_` is of the rows that qualify, where the rules are certain
+  bool takes_unseen_ = false;
   Renamings renamings_;
 
   // For each slot.
