@@ -6,6 +6,7 @@ import bench_classifiers
 import bench_cluster
 import bench_constraints
 import bench_files
+import bench_formulas
 import bench_kmedoids
 import bench_large
 import bench_python
@@ -15,6 +16,7 @@ import bench_streams
 modules = (
     bench_streams,
     bench_constraints,
+    bench_formulas,
     bench_python,
     bench_kmedoids,
     bench_large,

@@ -3,25 +3,10 @@
 
 #include "kernels/optimize/search.h"
 #include "tests/kernels/generate/random_constraints.h"
+#include "tests/kernels/optimize/crumbs.h"
 
 namespace crossjoin::best_rows {
 namespace {
-
-// With shards so short that every search has many, and a checkpoint between any two.
-Incumbent SolveInCrumbs(const Problem& problem) {
-  for (Checkpoint saved{.open = {{}}};;) {
-    Search search(problem, std::move(saved));
-    EXPECT_TRUE(problem.Check(search.best()).ok());
-    std::vector<Shard> shards;
-    while (const Shard* shard = search.Next()) shards.push_back(*shard);
-    for (Shard& shard : shards) {
-      shard.budget = 400;
-      search.Merge(problem.Run(shard, {}).value());
-    }
-    if (search.done()) return search.best();
-    saved = search.Save();
-  }
-}
 
 TEST(BestRows, AreTheFirstOfTheSortedRows) {
   MemoryBudget budget(1 << 30);
@@ -49,6 +34,38 @@ TEST(BestRows, AreTheFirstOfTheSortedRows) {
       found.push_back(row);
     }
     ASSERT_EQ(found, each.rows);
+  }
+}
+
+// Crumbs make the root give way to the other variants, which a short search never meets.
+TEST(BestRows, AreTheSameInEveryVariant) {
+  MemoryBudget budget(1 << 30);
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 150; ++trial) {
+    SCOPED_TRACE(trial);
+    const SpaceSpec specs[] = {Combinations(14, 5),
+                               {.n = 14, .min_k = 2, .max_k = 4, .repeat = true},
+                               {.family = Family::kProduct, .lengths = {5, 4, 5}}};
+    const int scale = trial % 5 == 0 ? 10'000'000 : 1;  // too wide for a table in whole units
+    Constraints constraints{.columns = {{"score", {}}, {"cost", {}}, {"role", {}}, {"link", {}}}};
+    for (int item = 0; item < 14; ++item) {
+      const int64_t cost = random() % (40 * scale);
+      const int64_t values[] = {trial % 2 == 0
+                                    ? cost + static_cast<int64_t>(random() % 2)
+                                    : static_cast<int64_t>(random() % 9) + (item == 1 ? 9 : 0),
+                                cost, item / 3, item == 1 ? -2 : item / 2 == 3};
+      for (int column = 0; column < 4; ++column)
+        constraints.columns[column].values.push_back(std::to_string(values[column]));
+    }
+    constraints.sums = {{"cost", {}, std::to_string(61 * scale)}, {"link", "0"}};
+    constraints.quotas = {{"role", "0", 0, 1}};
+    const bool minimize = trial % 4 == 0;
+    if (minimize) std::swap(constraints.sums[0].least, constraints.sums[0].most);
+    MemoryLease memory(budget);
+    const auto problem = BestRows::Create(Space::Create(specs[trial % 3]).value(), constraints,
+                                          {"score", minimize, 7}, {memory})
+                             .value();
+    ASSERT_EQ(SolveInCrumbs(*problem), SolveHere(*problem)->best());
   }
 }
 
