@@ -13,7 +13,7 @@ def formulas():
     seconds = []
     for workers in (1, 2):
         with Cluster(workers) as cluster:
-            seconds.append(timed(lambda at=cluster.address: solve(*count, "--server", at), 2)[0])
+            seconds.append(timed(lambda at=cluster.address: solve(*count, "--server", at), 3)[0])
     one, two = seconds
     print(f"\nA count of C(90,7): {one:.1f} s on one worker, {one / two:.2f} times as fast on two.")
 

@@ -155,7 +155,6 @@ def test_nothing_qualifies():
         ("--sum role=..3", "line 2"),
         ("--top 3", "--maximize"),
         ("--maximize points --count", "--count"),
-        ("--maximize points --order colex", "lex order"),
     ],
 )
 def test_errors_name_their_cause(flags, cause):

@@ -256,5 +256,11 @@ def test_python_submits_lists_cancels_and_deletes(tmp_path):
         assert job.status().expires > time.time()
         shown = result(server, job.id)
         assert shown["labels"] == job.result().labels.tolist()
+        pairs = crossjoin.combinations("abcd", 2).where({"x": [1, 2, 3, 4]}, "sum(x) > 4")
+        assert there.submit(crossjoin.count_rows, pairs).result().count == 4
+        by_sum = there.submit(crossjoin.histogram, pairs, "sum(x)").result()
+        assert list(by_sum) == [(5, 2), (6, 1), (7, 1)]
+        by_item = there.submit(crossjoin.item_counts, pairs).result()
+        assert dict(by_item) == {"a": 1, "b": 2, "c": 2, "d": 3}
     with pytest.raises(crossjoin.InvalidRequestError, match="need a server"):
         crossjoin.Jobs().submit(crossjoin.kmedoids, points, 3)

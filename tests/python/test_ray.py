@@ -1,4 +1,5 @@
 import itertools
+import math
 import os
 import signal
 
@@ -50,6 +51,9 @@ def test_on_a_local_cluster_that_loses_a_worker(monkeypatch, tmp_path):
         assert space.best(lambda block: block.sum(1), server=crossjoin.ray.Ray()) == [
             (70, space[-1])
         ]
+        spread = crossjoin.combinations(45, 6), "max(item) - min(item)"
+        on_ray = crossjoin.histogram(*spread, server=crossjoin.ray.Ray())
+        assert list(on_ray) == [(d, (45 - d) * math.comb(d - 1, 4)) for d in range(5, 45)]
 
         rows = crossjoin.ray.dataset(crossjoin.combinations(20, 4), parts=3)
         products = rows.map_batches(

@@ -90,8 +90,7 @@ std::optional<Wide> Descent::Bound(uint32_t next) {
   }
   const Leader* last = leaders_.last();
   if (bound < (last != nullptr ? last->score : space_.worst)) return std::nullopt;
-  if (last != nullptr && bound == last->score && !MayRankEarlier(next, *last))
-    return std::nullopt;
+  if (last != nullptr && bound == last->score && !MayRankEarlier(next, *last)) return std::nullopt;
   return bound;
 }
 
