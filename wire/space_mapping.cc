@@ -76,8 +76,9 @@ absl::StatusOr<SpaceSpec> ReadSetPartitions(const v1::SetPartitions& message) {
 }
 
 absl::Status CheckUnconstrained(const v1::Space& space) {
-  for (const v1::Space& factor : space.cross_join().factors())
+  for (const v1::Space& factor : space.cross_join().factors()) {
     CJ_RETURN_IF_ERROR(CheckUnconstrained(factor));
+  }
   const bool has_sums = space.combinations().has_sums() || space.permutations().has_sums() ||
                         space.derangements().has_sums();
   return space.has_constrained() || has_sums
@@ -152,8 +153,9 @@ absl::StatusOr<score::Model> ReadFormulaModel(const v1::Constrained& message) {
     constraints.conflicts.emplace_back(message.conflicts(at), message.conflicts(at + 1));
   }
   constraints.included.assign(message.included().begin(), message.included().end());
-  for (const v1::Constrained::Slots& slots : message.slots())
+  for (const v1::Constrained::Slots& slots : message.slots()) {
     constraints.slots.push_back({slots.column(), Strings(slots.slots())});
+  }
   score::Model model{
       std::move(constraints), {}, Strings(message.item_names()), Strings(message.where())};
   for (const v1::NamedMatrix& matrix : message.matrices()) {

@@ -100,8 +100,9 @@ ArrowSchema SchemaOf(const std::string& name, const std::string& format, const C
 // A column is a list of buffers, of which the first is None if it has no nulls.
 ArrowArray ArrayOf(int64_t rows, nb::handle buffers, nb::handle columns) {
   auto owned = std::make_unique<Owned<ArrowArray>>();
-  for (const nb::handle column : columns)
+  for (const nb::handle column : columns) {
     owned->children.push_back(ArrayOf(rows, column, nb::tuple()));
+  }
   owned->bytes.reserve(nb::len(buffers));
   for (const nb::handle buffer : buffers) {
     owned->buffers.push_back(nullptr);

@@ -67,8 +67,9 @@ void BindModels(nb::module_& module) {
                                           {distances->rows, distances->columns}, owner);
   });
   nb::dict metrics;
-  for (const kmedoids::MetricTraits& each : kmedoids::kMetrics)
+  for (const kmedoids::MetricTraits& each : kmedoids::kMetrics) {
     metrics[each.name] = each.has_categories();
+  }
   module.attr("metrics") = metrics;
   module.def("draw_clustering", &DrawClustering);
   module.def("predict", [](const nb::dict& fields, const Points& points) {

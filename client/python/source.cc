@@ -71,8 +71,9 @@ void Source::Unrank(const BigInt& rank, std::vector<uint64_t>& row) {
 void BindSources(nb::module_& module) {
   module.def("columns_in", [](const std::vector<std::string>& formulas) {
     nb::list names;
-    for (const auto& [name, as_number] : Unwrap(score::Mentions::In(formulas)).columns)
+    for (const auto& [name, as_number] : Unwrap(score::Mentions::In(formulas)).columns) {
       names.append(name);
+    }
     return names;
   });
   module.def("sample_ranks", &SampleRanks);

@@ -60,8 +60,9 @@ uint32_t Data::CodeOf(absl::string_view text) {
 }
 
 absl::StatusOr<const Column*> Data::ColumnNamed(absl::string_view name) {
-  if (const auto known = columns_.find(std::string(name)); known != columns_.end())
+  if (const auto known = columns_.find(std::string(name)); known != columns_.end()) {
     return &known->second;
+  }
   std::vector<std::string> names = {"item", "place"};
   for (const Constraints::Column& given : model_.constraints.columns) {
     if (!absl::EndsWith(given.name, " (as text)")) names.push_back(given.name);
@@ -81,8 +82,9 @@ absl::StatusOr<const Column*> Data::ColumnNamed(absl::string_view name) {
     }
     return &column;
   }
-  if (Find(name).ok())
+  if (Find(name).ok()) {
     return Invalid(Cited(name), " is a matrix, which goes in a measure such as pairs()");
+  }
   return Invalid("there is no column ", Cited(name), Suggestion(name, names));
 }
 
@@ -106,8 +108,9 @@ absl::StatusOr<const NamedMatrix*> Data::Find(absl::string_view name) const {
 
 absl::StatusOr<Grid> Data::Read(const NamedMatrix& matrix, absl::Span<const size_t> rows,
                                 absl::Span<const size_t> columns) {
-  if (rows.size() * columns.size() > kMaxTerms)
+  if (rows.size() * columns.size() > kMaxTerms) {
     return Invalid("a matrix may have at most ", kMaxTerms, " entries");
+  }
   CJ_RETURN_IF_ERROR(memory_.Require("the matrix", kNumberBytes * rows.size() * columns.size()));
   Grid grid{rows.size(), columns.size(), {}};
   const auto& [width, texts, doubles] = matrix.values;
@@ -158,11 +161,13 @@ absl::StatusOr<Grid> Data::MatrixNamed(absl::string_view name, Axis row_axis, Ax
     }
     // A square one that is labelled along one side has the same order along the other.
     if (lines == &rows && row_axis == column_axis && rows.numbered && !columns.numbered &&
-        rows.at.size() == matrix->values.columns)
+        rows.at.size() == matrix->values.columns) {
       rows.at = columns.at;
+    }
     if (lines == &rows && row_axis == column_axis && columns.numbered && !rows.numbered &&
-        matrix->values.rows() == matrix->values.columns)
+        matrix->values.rows() == matrix->values.columns) {
       columns.at = rows.at;
+    }
   }
   for (const auto& [lines, axis, what] :
        {std::tuple(&columns, column_axis, "column"), std::tuple(&rows, row_axis, "row")}) {
@@ -188,9 +193,10 @@ absl::StatusOr<std::vector<Number>> Data::ColumnBeside(absl::string_view matrix_
   const std::vector<std::string>& labels = matrix->column_labels;
   size_t column = std::find(labels.begin(), labels.end(), name) - labels.begin();
   if (column == labels.size()) {
-    if (!Find(name).ok())
+    if (!Find(name).ok()) {
       return Invalid("matrix ", Cited(matrix_name), " has no column ", Cited(name),
                      Suggestion(name, labels));
+    }
     matrix = *Find(name);
     column = 0;
     if (matrix->values.columns != 1 || matrix->values.rows() != rows) {

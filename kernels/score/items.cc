@@ -21,8 +21,9 @@ absl::StatusOr<uint64_t> CountItems(SpaceSpec spec) {
     CJ_ASSIGN_OR_RETURN(const Space objects, Space::Create(spec));
     return Clamp(objects.count(), kMaxTerms + 1);
   }
-  if (spec.nesting.sizes.size() > 1)
+  if (spec.nesting.sizes.size() > 1) {
     return Invalid("formulas and constraints need inner objects of one size");
+  }
   return spec.n;
 }
 
@@ -57,10 +58,11 @@ absl::StatusOr<Items> Items::Of(const Space& space) {
   };
   bool varies = false;
   for (const SpaceSpec& factor : FactorsOf(space.spec())) {
-    if (varies)
+    if (varies) {
       return Invalid(
           "with formulas or constraints on a cross-join, only its last factor may have rows of "
           "several sizes");
+    }
     for (const uint64_t length : factor.lengths) add_list(length, 1);
     if (factor.family == Family::kProduct) continue;
     CJ_ASSIGN_OR_RETURN(const Space own,

@@ -38,8 +38,9 @@ class LinearPass final : public Pass {
     Findings findings;
     for (const best_rows::ScoredRow& found : sets_->Describe(best)) {
       Leader& leader = findings.leaders.emplace_back();
-      for (const uint64_t cell : found.row)
+      for (const uint64_t cell : found.row) {
         leader.items.push_back(task_.items.FirstAt(leader.items.size()) + cell);
+      }
       leader.scores = {*task_.formulas->Evaluate(task_.scores, leader.items)[0]};
     }
     return findings;
@@ -73,8 +74,9 @@ absl::StatusOr<std::unique_ptr<Pass>> MakeLinearPass(const Task& task, uint32_t 
         return CostOf(FromWide(sum) * unit + constant);
       }};
   if (task.size.has_value()) problem.rules.drawing.min_k = problem.rules.drawing.max_k = *task.size;
-  for (uint32_t& copies : problem.rules.drawing.copies)
+  for (uint32_t& copies : problem.rules.drawing.copies) {
     copies = std::min(copies, std::max(problem.rules.drawing.max_k, 1U));
+  }
 
   // That search can try any other condition only on whole rows, where a walk would prune by it.
   if (task.where.has_value()) {
@@ -90,8 +92,9 @@ absl::StatusOr<std::unique_ptr<Pass>> MakeLinearPass(const Task& task, uint32_t 
 // With two alternatives, |A or B| = |A| + |B| - |A and B|.
 std::optional<BigInt> CountWithoutWalk(const Task& task, MemoryLease& memory,
                                        const StopCheck& stop) {
-  if (task.rules.empty() && !task.where.has_value())
+  if (task.rules.empty() && !task.where.has_value()) {
     return task.sampled ? std::nullopt : task.rows->Count(memory, stop);
+  }
   if (!task.fuses()) return std::nullopt;
   std::vector<std::vector<SumRule>> terms = {task.rules.sums};
   if (task.where.has_value()) {

@@ -32,8 +32,9 @@ struct Stored {
     Stored stored;
     if (words.empty()) return stored;
     const auto [bar, hint, all] = std::array{TakeBytes(words), TakeBytes(words), TakeBytes(words)};
-    if (!bar || !hint || !all || !words.empty() || !UnpackFields(*bar, stored.bar))
+    if (!bar || !hint || !all || !words.empty() || !UnpackFields(*bar, stored.bar)) {
       return std::nullopt;
+    }
     return Stored{stored.bar, *hint, *all};
   }
 
@@ -132,8 +133,9 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
         return End(*reduction, step);
       }
     }
-    if (!as_tree_ && AllRanks().size() > 0)
+    if (!as_tree_ && AllRanks().size() > 0) {
       CJ_RETURN_IF_ERROR(Walk(Stretch{AllRanks()}, *reduction, step));
+    }
 
     double budget = static_cast<double>(step.budget);
     for (const auto& [shape, ranks] : task_.space.layers()) {
@@ -184,8 +186,9 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
     if (branch.end == 0) {
       branch = walk->Whole();
       const double climbing = std::min(budget, walk->rows() * scorer.lane_work / 200);
-      if (task_.prune && kind_->Seeks() && task_.scores.size() == 1 && climbing > 1e4)
+      if (task_.prune && kind_->Seeks() && task_.scores.size() == 1 && climbing > 1e4) {
         Climb(scorer, reduction, climbing, step.stop);
+      }
     }
     if (!walk->Has(branch)) return ForeignShard();
     for (const Branch& rest : walk->Search(branch, reduction, budget, step.stop, step.work)) {
@@ -240,8 +243,10 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
 
     const BigInt done = rest.ranks.begin - stretch.ranks.begin;
     step.work += std::min(1e300, ToDouble(done));
-    for (const RankRange& piece : rest.ranks.Split(Clamp(done, UINT64_MAX), rest.skip > 0 ? 1 : 8))
+    for (const RankRange& piece :
+         rest.ranks.Split(Clamp(done, UINT64_MAX), rest.skip > 0 ? 1 : 8)) {
       step.Open(-kInfinity, Stretch{piece, rest.skip});
+    }
     return absl::OkStatus();
   }
 
@@ -251,8 +256,9 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
 
   RankRange AllRanks() const {
     const auto* family = dynamic_cast<const SizedFamily*>(&task_.space.family());
-    if (family == nullptr || !task_.size.has_value() || task_.sampled)
+    if (family == nullptr || !task_.size.has_value() || task_.sampled) {
       return task_.rows->space().all();
+    }
     return std::ranges::find(family->sizes(), *task_.size, &SizedFamily::Size::k)->ranks;
   }
 
@@ -264,14 +270,16 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
   bool IsRow(const Leader& row) const {
     const Items& items = task_.items;
     bool valid = row.scores.size() == task_.scores.size() && row.items.size() <= items.max_k;
-    for (size_t place = 0; valid && place < row.items.size(); ++place)
+    for (size_t place = 0; valid && place < row.items.size(); ++place) {
       valid = row.items[place] >= items.FirstAt(place) && row.items[place] < items.EndAt(place);
+    }
     return valid;
   }
 
   std::string Pack(const PassNode& node) const override {
-    if (const auto* branch = std::get_if<Branch>(&node))
+    if (const auto* branch = std::get_if<Branch>(&node)) {
       return PackFields('b', branch->k, branch->positions, branch->next, branch->end);
+    }
     return PackFields('s', std::get<Stretch>(node).ranks.ToString(), std::get<Stretch>(node).skip);
   }
 
@@ -290,8 +298,9 @@ class WalkingPass final : public Stepwise<PassNode, Pass> {
     std::string text;
     uint64_t skip = 0;
     if (as_tree_ || !UnpackFields(bytes, kind, text, skip) || kind != 's' ||
-        (skip > 0 && !task_.rows->filtered()))
+        (skip > 0 && !task_.rows->filtered())) {
       return std::nullopt;
+    }
     const std::optional<RankRange> ranks = RankRange::Parse(text, task_.rows->space().count());
     return ranks ? std::optional(Stretch{*ranks, skip}) : std::nullopt;
   }

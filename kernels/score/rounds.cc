@@ -50,8 +50,9 @@ struct Progress {
     if (words.empty()) return progress;
     const std::optional<absl::string_view> bytes = TakeBytes(words);
     if (!bytes || !UnpackFields(*bytes, progress.round, progress.finished, progress.settled_cost,
-                                progress.settled, progress.own.cost))
+                                progress.settled, progress.own.cost)) {
       return std::nullopt;
+    }
     progress.own.choice.assign(words.begin(), words.end());
     return progress;
   }
@@ -115,8 +116,9 @@ class Rounds final : public Scoring {
   bool NextRound(Incumbent& best) const override {
     Progress progress = *Progress::In(best);
     Findings settled = *Findings::Unpack(progress.settled);
-    for (Leader& row : PassOf(progress)->FindingsOf(progress.own).leaders)
+    for (Leader& row : PassOf(progress)->FindingsOf(progress.own).leaders) {
       settled.leaders.push_back(std::move(row));
+    }
     const Progress next{progress.round + 1,
                         0,
                         std::min(progress.settled_cost, progress.own.cost),
@@ -140,8 +142,9 @@ class Rounds final : public Scoring {
  private:
   Incumbent IncumbentOf(const Progress& progress) const {
     Incumbent incumbent{std::min(progress.settled_cost, progress.own.cost)};
-    if (plan_.kind == RoundPlan::Kind::kPreparatory)
+    if (plan_.kind == RoundPlan::Kind::kPreparatory) {
       incumbent.cost = progress.round < 2 ? 0 : std::min(0.0, progress.own.cost);
+    }
     AppendBytes(PackFields(progress.round, progress.finished, progress.settled_cost,
                            progress.settled, progress.own.cost),
                 incumbent.choice);
@@ -178,8 +181,9 @@ class Rounds final : public Scoring {
 
 absl::StatusOr<std::unique_ptr<Scoring>> InRounds(RoundPlan plan, MemoryLease& memory) {
   CJ_ASSIGN_OR_RETURN(std::unique_ptr<Pass> first, plan.pass(0, {}, memory));
-  if (plan.kind == RoundPlan::Kind::kSingle)
+  if (plan.kind == RoundPlan::Kind::kSingle) {
     return std::make_unique<SingleRound>(std::move(plan), std::move(first));
+  }
   return std::make_unique<Rounds>(std::move(plan), std::move(first));
 }
 

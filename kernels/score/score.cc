@@ -36,13 +36,16 @@ absl::Status CheckQuery(const Query& query) {
     return Invalid("top, per-size, max-overlap and max-uses go with the best rows of one formula");
   }
   const uint32_t most = IsDiverse(query) ? kMostDiverse : kMaxBestRows;
-  if (query.top == 0 || query.top > most)
+  if (query.top == 0 || query.top > most) {
     return Invalid("the number of best rows must be from 1 to ", most, ", not ", query.top);
-  if (query.per_size && IsDiverse(query))
+  }
+  if (query.per_size && IsDiverse(query)) {
     return Invalid("per-size goes with neither max-overlap nor max-uses");
+  }
   if (query.max_uses == 0) return Invalid("max-uses must be at least 1");
-  if (query.bins > 0 && query.reduction != Asked::kHistogram)
+  if (query.bins > 0 && query.reduction != Asked::kHistogram) {
     return Invalid("bins go with a histogram");
+  }
   if (query.bins > kMostBins) return Invalid("there may be at most ", kMostBins, " bins");
   if (!seeks && !query.shown.empty()) return Invalid("only rows can show a formula");
   return absl::OkStatus();
@@ -117,8 +120,9 @@ class Passes {
       if (query_.bins > 0 && leaders.size() == 2) answer.bin_width = ToText(WidthOf(leaders));
       for (const auto& [value, count] : last.counts) {
         std::string text = ToText(value);
-        if (answer.histogram.empty() || answer.histogram.back().first != text)
+        if (answer.histogram.empty() || answer.histogram.back().first != text) {
           answer.histogram.emplace_back(std::move(text), 0);
+        }
         answer.histogram.back().second += count;
       }
       return answer;
@@ -133,8 +137,9 @@ class Passes {
           Answer::Row{{},
                       TextsOf(task_.formulas->Evaluate(task_.shown, leader.items)),
                       task_.CellsOf(leader.items)});
-      for (size_t at = 0; at < leader.scores.size(); ++at)
+      for (size_t at = 0; at < leader.scores.size(); ++at) {
         row.scores.push_back(ToText(leader.scores[at] * (query_.objectives[at].minimize ? -1 : 1)));
+      }
     }
     return answer;
   }

@@ -32,8 +32,9 @@ class KeptRows {
   bool Send(size_t first, size_t end, TileSink& sink) const {
     std::shared_ptr<const Table> table;
     for (size_t row = first; row < std::min(end, size()); ++row) {
-      if (table == nullptr || table->shape != rows_[row].first)
+      if (table == nullptr || table->shape != rows_[row].first) {
         table = MakeTable(rows_[row].first, 1);
+      }
       if (!sink.Take({table.get(), 0, 1, &bytes_[rows_[row].second]})) return false;
     }
     return true;
@@ -65,7 +66,8 @@ class Where final : public RowFilter {
             goes_on = goes_on && kept.Add(block.cells + lane * block.shape.row_bytes());
           });
           if (!goes_on || !kept.Flush()) return false;
-          if ((unreported += block.rows) < kRowsPerReport) return true;
+          unreported += block.rows;
+          if (unreported < kRowsPerReport) return true;
           rank += std::exchange(unreported, 0);
           return !stop() && (task_.rows->filtered() || sink.Reach(rank, 0));
         },
@@ -98,8 +100,9 @@ class Where final : public RowFilter {
       if (status.ok()) walk.Flush();
       memory.Release(bytes);
       if (kept.size() >= rows) return kept.Send(0, rows, sink) ? absl::OkStatus() : WalkCancelled();
-      if (stop() || absl::IsResourceExhausted(status))
+      if (stop() || absl::IsResourceExhausted(status)) {
         return status.ok() ? WalkCancelled() : status;
+      }
       if (!status.ok()) break;
     }
     return RowFilter::Sample(range, rows, seed, memory, sink, stop);
@@ -109,8 +112,9 @@ class Where final : public RowFilter {
     CJ_RETURN_IF_ERROR(task_.rows->CheckRankable(cells));
     CJ_RETURN_IF_ERROR(task_.space.Rank(cells).status());
     Conjunction constraints = constraints_;
-    for (size_t place = 0; place < cells.size(); ++place)
+    for (size_t place = 0; place < cells.size(); ++place) {
       constraints.Place(task_.items.FirstAt(place) + cells[place]);
+    }
     const bool holds =
         !task_.where || task_.formulas->Evaluate({*task_.where}, constraints.placed())[0] == 1;
     return holds && constraints.Possible({}) ? absl::OkStatus()

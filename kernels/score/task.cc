@@ -50,8 +50,9 @@ absl::StatusOr<Task> Task::Of(std::shared_ptr<const RowSource> rows, const Model
                               MemoryLease& memory) {
   Task task{rows->space(), rows};
   CJ_RETURN_IF_ERROR(task.space.Check(task.space.all()));
-  if (rows->ShapeFor({}) != RowShape{})
+  if (rows->ShapeFor({}) != RowShape{}) {
     return Invalid("the cells of an arrangement take neither formulas nor constraints");
+  }
   CJ_ASSIGN_OR_RETURN(task.items, Items::Of(task.space));
   task.lexicographic = IsLexicographic(task.space);
 
@@ -59,10 +60,11 @@ absl::StatusOr<Task> Task::Of(std::shared_ptr<const RowSource> rows, const Model
   task.native = own.ok();
   task.rules.drawing = own.value_or(task.items.Relaxed());
   if (HasRules(model.constraints)) {
-    if (task.items.blocks)
+    if (task.items.blocks) {
       return Invalid(
           "a row of a set partition has every item, so it takes formulas, but no other "
           "constraints");
+    }
     if (!task.native &&
         uint64_t{task.items.count} * task.items.max_k * (1 + task.items.max_k / 16) >
             kMaxFilterWork) {
@@ -81,8 +83,9 @@ absl::StatusOr<Task> Task::Of(std::shared_ptr<const RowSource> rows, const Model
   for (size_t at = 0; at < values.size(); ++at) {
     const Ref value = formulas.values[at];
     if (at >= objectives.size()) task.shown.push_back(value);
-    if (at < objectives.size())
+    if (at < objectives.size()) {
       task.scores.push_back(objectives[at].minimize ? formulas.program.Negate(value) : value);
+    }
   }
   for (const Ref condition : formulas.conditions) {
     const bool moves = task.native && !keep_conditions;

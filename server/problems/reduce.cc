@@ -13,8 +13,9 @@ namespace crossjoin {
 namespace {
 
 absl::StatusOr<score::Query> ReadQuery(const v1::Reduce& message) {
-  if (!v1::Reduction_IsValid(message.reduction()))
+  if (!v1::Reduction_IsValid(message.reduction())) {
     return Invalid("unknown reduction ", message.reduction());
+  }
   score::Query query{
       .reduction = static_cast<score::Query::Reduction>(std::max<int>(message.reduction(), 1) - 1),
       .top = std::max(message.top(), 1U),
@@ -22,8 +23,9 @@ absl::StatusOr<score::Query> ReadQuery(const v1::Reduce& message) {
       .bins = message.bins(),
       .shown = {message.show().begin(), message.show().end()},
       .prune = !message.exhaustive()};
-  for (const auto& objective : message.objectives())
+  for (const auto& objective : message.objectives()) {
     query.objectives.push_back({objective.formula(), objective.minimize()});
+  }
   if (message.has_max_overlap()) query.max_overlap = message.max_overlap();
   if (message.has_max_uses()) query.max_uses = message.max_uses();
   if (message.has_sample_rows()) query.sample = {message.sample_rows(), message.sample_seed()};

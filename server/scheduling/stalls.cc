@@ -71,6 +71,7 @@ bool Stalls::EvictOne() {
   if (oldest == nullptr) return false;
   oldest->evict_();
   const auto gone = [&] {
+    mutex_.AssertHeld();
     return std::find(streams_.begin(), streams_.end(), oldest) == streams_.end();
   };
   if (!mutex_.AwaitWithTimeout(absl::Condition(&gone), absl::Seconds(1))) return false;

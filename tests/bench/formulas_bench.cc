@@ -38,8 +38,9 @@ score::Model Draw(bool budget) {
     for (int other = 0; other < item; ++other) links[item][other] = links[other][item] = draw();
   }
   for (const auto& row : links) {
-    for (const float link : row)
+    for (const float link : row) {
       model.matrices[0].values.values.push_back(absl::StrFormat("%.4f", link));
+    }
   }
   return model;
 }

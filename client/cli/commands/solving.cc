@@ -45,8 +45,9 @@ class Watcher {
                             Gap(progress.objective(), progress.bound()));
     }
     if (!stage_.empty()) absl::StrAppend(&text, "  ", Printable(stage_, 20));
-    if (measured && progress.objective_name() == "rows counted")
+    if (measured && progress.objective_name() == "rows counted") {
       line_.WarnIfHopeless(done / (done + left));
+    }
     line_.Show(measured ? done / (done + left) : -1, text);
   }
 
@@ -179,8 +180,9 @@ std::string Verdict(const v1::Result& result) {
   const std::string time = RoughTime(result.seconds());
   if (result.verdict() == v1::VERDICT_OPTIMAL) return "proved optimal in " + time;
   if (result.verdict() == v1::VERDICT_INFEASIBLE) return "proved infeasible in " + time;
-  if (std::isinf(result.bound()))
+  if (std::isinf(result.bound())) {
     return absl::StrFormat("not proved (%s after %s)", StatusName(result), time);
+  }
   return absl::StrFormat("not proved (%s after %s): bound %.10g, gap %s", StatusName(result), time,
                          result.bound(), Gap(result.objective(), result.bound()));
 }

@@ -50,14 +50,16 @@ absl::Status CheckExtension(const std::string& flag, const std::string& path, Fo
   const auto* named = std::ranges::find_if(kFormats, among, &FormatNames::extensions);
   const auto promised = static_cast<Format>(named - kFormats);
   const bool ours = named != std::end(kFormats);
-  if (promised == format || !(ours || among(kForeignExtensions) || among(".tsv.")))
+  if (promised == format || !(ours || among(kForeignExtensions) || among(".tsv."))) {
     return absl::OkStatus();
+  }
 
   std::string mismatch =
       absl::StrCat(flag, " ", path, ": this writes ", kFormats[static_cast<int>(format)].prose,
                    ", not ", extension);
-  if (flag == "-o" && ours && promised < Format::kJson)
+  if (flag == "-o" && ours && promised < Format::kJson) {
     absl::StrAppend(&mismatch, "; for that, pass --format ", named->flag);
+  }
   const auto is_plain = [](Format each) { return !IsBinary(each) && each != Format::kSvg; };
   if (is_plain(format) && (among(".tsv.") || (flag == "-o" && ours && is_plain(promised)))) {
     Tell(mismatch);

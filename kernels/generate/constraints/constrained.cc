@@ -47,8 +47,9 @@ class Constrained final : public RowFilter {
       if (verdict != Verdict::kSome) continue;
       const TallyBudget budget{memory, CountingNanoseconds(), false, stop};
       if (std::optional<BigInt> sets =
-              HasLongCountsOfOneSum() ? CountByShifts(rules_.sums[0], k, budget) : std::nullopt)
+              HasLongCountsOfOneSum() ? CountByShifts(rules_.sums[0], k, budget) : std::nullopt) {
         return sets;
+      }
       const auto counted = CountedRows::Of(space_, rules_, budget);
       return counted == nullptr ? std::nullopt : std::optional(counted->count());
     }

@@ -11,8 +11,9 @@ absl::StatusOr<Conjunction> Conjunction::Of(const Rules& rules, MemoryLease& mem
   for (const QuotaRule& quota : rules.quotas) {
     all.constraints_.push_back(MakeQuotaConstraint(rules.drawing, quota));
   }
-  if (!rules.counts.empty())
+  if (!rules.counts.empty()) {
     all.constraints_.push_back(MakeCountConstraint(rules.drawing, rules.counts));
+  }
   if (!rules.conflicts.empty()) {
     all.constraints_.push_back(MakeConflictConstraint(rules.drawing, rules.conflicts));
   }

@@ -27,13 +27,15 @@ class CountConstraint final : public ConstraintOf<CountConstraint> {
       : sets_(std::make_shared<ItemSets>(std::move(sets))), counts_(sets_->rules.size()) {}
 
   void Place(uint32_t item) override {
-    for (const uint32_t rule : sets_->rules_of[item])
+    for (const uint32_t rule : sets_->rules_of[item]) {
       over_by_ += counts_[rule]++ >= sets_->rules[rule].most ? 1 : 0;
+    }
   }
 
   void Remove(uint32_t item) override {
-    for (const uint32_t rule : sets_->rules_of[item])
+    for (const uint32_t rule : sets_->rules_of[item]) {
       over_by_ -= --counts_[rule] >= sets_->rules[rule].most ? 1 : 0;
+    }
   }
 
   bool Possible(absl::Span<const OpenDraw> open) const override {
@@ -46,8 +48,10 @@ class CountConstraint final : public ConstraintOf<CountConstraint> {
 
   bool Certain(absl::Span<const OpenDraw> open) const override {
     for (uint32_t rule = 0; rule < counts_.size(); ++rule) {
-      if (counts_[rule] < sets_->rules[rule].least || MostOf(rule, open) > sets_->rules[rule].most)
+      if (counts_[rule] < sets_->rules[rule].least ||
+          MostOf(rule, open) > sets_->rules[rule].most) {
         return false;
+      }
     }
     return true;
   }

@@ -87,8 +87,9 @@ absl::Status AddListQuotas(const Constraints::Column& column,
   Constraints::Column flat{column.name, {}};
   std::vector<uint32_t> owners;
   for (uint32_t item = 0; item < column.values.size(); ++item) {
-    for (std::string& value : SplitList(column.values[item]))
+    for (std::string& value : SplitList(column.values[item])) {
       flat.values.push_back(std::move(value));
+    }
     owners.resize(flat.values.size(), item);
   }
   CJ_ASSIGN_OR_RETURN(const QuotaRule rule, ParseQuotas(flat, quotas));
@@ -219,8 +220,9 @@ absl::StatusOr<Rules> Rules::Parse(Drawing drawing, const Constraints& constrain
     rules.counts.insert(rules.counts.end(), counts.begin(), counts.end());
   }
   for (const uint32_t item : constraints.included) {
-    if (item >= items)
+    if (item >= items) {
       return Invalid("item ", item, " is included, but there are ", items, " items");
+    }
     rules.counts.push_back({{item}, 1});
   }
   for (const auto& [a, b] : constraints.conflicts) {

@@ -36,8 +36,9 @@ absl::StatusOr<std::vector<CountRule>> RulesOfSlots(absl::Span<const std::string
     for (const SlotSet kind : kinds) {
       if ((*set & kind) != 0) unions.insert(*set | kind);
     }
-    if (unions.size() > kMostSets)
+    if (unions.size() > kMostSets) {
       return Invalid("the slots overlap in more than ", kMostSets, " ways");
+    }
   }
 
   std::vector<CountRule> rules;
@@ -51,8 +52,9 @@ absl::StatusOr<std::vector<CountRule>> RulesOfSlots(absl::Span<const std::string
     add(0, std::popcount(set), [&](SlotSet own) { return (own & ~set) == 0; });
     SlotSet only = set;  // the slots that no other kind of item fits
     for (const SlotSet kind : kinds) only &= (kind & ~set) == 0 ? set : ~kind;
-    if (only != 0)
+    if (only != 0) {
       add(std::popcount(only), UINT32_MAX, [&](SlotSet own) { return (own & only) != 0; });
+    }
   }
   add(slots.size(), slots.size(), [](SlotSet /*own*/) { return true; });
   return rules;

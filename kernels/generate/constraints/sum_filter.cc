@@ -10,8 +10,9 @@ Constraints AsConstraints(const SumLimits& limits) {
   const absl::StatusOr<Decimal> high = Decimal::Parse(most.value_or(""));
   Constraints constraints{{{"weights", weights}}, {{"weights", least, most}}};
   // An empty range would be refused.
-  if (low.ok() && high.ok() && *high < *low)
+  if (low.ok() && high.ok() && *high < *low) {
     constraints.sums = {{"weights", least}, {"weights", {}, most}};
+  }
   return constraints;
 }
 

@@ -140,8 +140,9 @@ class BestSets final : public Stepwise<Branch, BestRows> {
       CJ_ASSIGN_OR_RETURN(const SearchSpace* space, variants_->Get(branch.variant));
       if (branch.k > 0 && !IsOpenBranch(*space, branch)) return ForeignShard();
       for (const Branch& rest :
-           Descent(*space, leaders).Search(branch, steps + 2 * branch.k + 2, step.stop))
+           Descent(*space, leaders).Search(branch, steps + 2 * branch.k + 2, step.stop)) {
         step.Open(CostOf(rest.bound), rest);
+      }
     }
     step.best = IncumbentOf(leaders);
     return absl::OkStatus();

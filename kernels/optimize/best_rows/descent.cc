@@ -127,10 +127,12 @@ void Descent::AddLeastThatMayTie(uint32_t next, Wide score) {
            sorted.ScoreBound(others + sorted.reduced(position)) >= score;
   };
   uint32_t end = next;
-  for (; may_tie(end) && end < next + left + kMostSeen; ++end)
+  for (; may_tie(end) && end < next + left + kMostSeen; ++end) {
     items_.push_back(sorted.order()[end]);
-  for (uint32_t more = 0; more < left && may_tie(end); ++more)
+  }
+  for (uint32_t more = 0; more < left && may_tie(end); ++more) {
     items_.push_back(sorted.LeastItemFrom(end) + more);
+  }
   extra_steps_ += (end - next) / 8;
   const uint32_t kept = space_.repeats ? depth() + 1 : k_;
   std::partial_sort(items_.begin() + depth(), items_.begin() + kept, items_.end());

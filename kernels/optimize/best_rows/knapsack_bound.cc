@@ -48,8 +48,9 @@ KnapsackBound::KnapsackBound(const Drawing& drawing, const std::vector<Wide>& sc
       if (!product_ || item + 1 < follower) std::copy_n(&best_[At(item + 1, left)], width_, own);
       if (!product_ && left == 0) continue;
       const int64_t* rest = &best_[At(follower, left - 1)];
-      for (size_t c = weight; c < width_; ++c)
+      for (size_t c = weight; c < width_; ++c) {
         own[c] = std::max(own[c], rest[c - weight] + static_cast<int64_t>(scores[item]));
+      }
     }
   }
 }

@@ -18,8 +18,9 @@ class Dual {
       Limit& scaled = limits_.emplace_back();
       scaled.unit = SpreadOf(limit);
       for (const auto& [item, weight] : limit.weights) {
-        if (weight != 0)
+        if (weight != 0) {
           scaled.weights.emplace_back(item, static_cast<double>(weight) / scaled.unit);
+        }
       }
       if (limit.least > -kBeyondSums) scaled.least = static_cast<double>(limit.least) / scaled.unit;
       if (limit.most < kBeyondSums) scaled.most = static_cast<double>(limit.most) / scaled.unit;

@@ -27,13 +27,15 @@ absl::StatusOr<SearchSpace> SpaceOf(const SetProblem& problem, const ReducedScor
 // The sum whose multiple accounts for nearly all the differences among the scores, if there is one.
 std::optional<size_t> ParallelSum(const SetProblem& problem, const ReducedScores& reduced) {
   constexpr double kShareLeft = 0.15;
-  if (reduced.multipliers.empty() || !KnapsackBound::Suits(problem.rules.drawing, problem.scores))
+  if (reduced.multipliers.empty() || !KnapsackBound::Suits(problem.rules.drawing, problem.scores)) {
     return std::nullopt;
+  }
   const auto spread = [&](const std::vector<Wide>& weights, double multiplier) {
     std::vector<double> left;
-    for (size_t item = 0; item < weights.size(); ++item)
+    for (size_t item = 0; item < weights.size(); ++item) {
       left.push_back(static_cast<double>(problem.scores[item]) -
                      multiplier * static_cast<double>(weights[item]));
+    }
     return std::ranges::max(left) - std::ranges::min(left);
   };
   for (size_t sum = 0; sum < problem.rules.sums.size(); ++sum) {
@@ -51,8 +53,9 @@ std::vector<uint32_t> Rivals(const Rules& rules, const ReducedScores& reduced) {
   for (size_t sum = 0; sum < rules.sums.size() && !reduced.multipliers.empty(); ++sum) {
     const std::vector<Wide>& weights = rules.sums[sum].weights;
     if (4 * std::ranges::count(weights, 0) < 3 * std::ssize(weights)) continue;
-    for (size_t item = 0; item < pulls.size(); ++item)
+    for (size_t item = 0; item < pulls.size(); ++item) {
       pulls[item] += std::abs(reduced.multipliers[sum] * static_cast<double>(weights[item]));
+    }
   }
   std::vector<uint32_t> rivals;
   double strongest = 0;
@@ -60,8 +63,9 @@ std::vector<uint32_t> Rivals(const Rules& rules, const ReducedScores& reduced) {
   for (size_t at = rules.sums.size(); at < limits.size() - rules.conflicts.size(); ++at) {
     double pull = 0;
     for (const auto& [item, weight] : limits[at].weights) pull += pulls[item];
-    if (limits[at].most != 1 || limits[at].weights.size() > kMostRivals || pull <= strongest)
+    if (limits[at].most != 1 || limits[at].weights.size() > kMostRivals || pull <= strongest) {
       continue;
+    }
     strongest = pull;
     rivals.clear();
     for (const auto& [item, weight] : limits[at].weights) rivals.push_back(item);
@@ -80,12 +84,14 @@ absl::StatusOr<std::unique_ptr<Variants>> Variants::Of(const SetProblem& problem
   std::unique_ptr<Variants> variants(new Variants(problem, std::move(first)));
 
   uint64_t bytes = sizeof(int64_t) * KnapsackBound::kMostEntries;
-  if ((variants->parallel_ = ParallelSum(problem, reduced))) {
+  variants->parallel_ = ParallelSum(problem, reduced);
+  if (variants->parallel_.has_value()) {
     variants->upper_ = reduced.multipliers[*variants->parallel_] > 0;
     variants->later_.emplace_back();
   } else if (variants->rivals_ = Rivals(rules, reduced); !variants->rivals_.empty()) {
-    for (size_t chosen = 0; chosen <= variants->rivals_.size(); ++chosen)
+    for (size_t chosen = 0; chosen <= variants->rivals_.size(); ++chosen) {
       variants->later_.emplace_back();
+    }
     bytes = variants->later_.size() * rules.drawing.items() * (rules.sums.size() + 1) *
             (200 + 32 * rules.drawing.max_k);
   }

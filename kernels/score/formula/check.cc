@@ -45,8 +45,9 @@ class RowExpression final : public Expressions {
   ItemExpression OfItem() const { return {formula_, data_, scope_.items, scope_.memory}; }
 
   absl::StatusOr<Typed> Name(const Syntax& node) override {
-    if (node.word != "item" && node.word != "place")
+    if (node.word != "item" && node.word != "place") {
       CJ_RETURN_IF_ERROR(Locate(node, data_.ColumnNamed(node.word)).status());
+    }
     return ErrorAt(node, Cited(node.word), " is of one item; put it in a measure, as in sum(",
                    node.source, ")");
   }
@@ -69,9 +70,10 @@ class RowExpression final : public Expressions {
   }
 
   absl::StatusOr<Typed> Size(const Syntax& node) {
-    if (within_.has_value())
+    if (within_.has_value()) {
       return Measured(
           "sum", {Syntax::Kind::kCall, node.source, "sum", {{Syntax::Kind::kNumber, "1", "1"}}});
+    }
     const Items& items = scope_.items;
     return Typed{items.min_k == items.max_k ? program_.Constant(items.max_k)
                                             : program_.Input(Formulas::kSize)};
@@ -87,14 +89,16 @@ class RowExpression final : public Expressions {
     for (const std::vector<uint32_t>& own : within.groups) {
       for (const uint32_t group : own) count = std::max<size_t>(count, group + 1);
     }
-    if (count > kMostGroups)
+    if (count > kMostGroups) {
       return ErrorAt(node, "each() takes up to ", kMostGroups, " values, not ", count);
+    }
     Ref all = program_.Constant(1);
     for (within_ = std::move(within); within_->group < count; ++within_->group) {
       CJ_ASSIGN_OR_RETURN(const Ref holds, AsTruth(node.children[1]));
       all = within_->group == 0 ? holds : program_.And(all, holds);
-      if (program_.size() > kMostInstructions)
+      if (program_.size() > kMostInstructions) {
         return ErrorAt(node, "this is too long to repeat for ", count, " values");
+      }
     }
     within_.reset();
     return Typed{all, Typed::Type::kTruth};
@@ -106,21 +110,25 @@ class RowExpression final : public Expressions {
     CJ_RETURN_IF_ERROR(
         CheckArguments(node, kind->signature.size() - (kind->signature.back() == 'w' ? 1 : 0),
                        kind->signature.size()));
-    if (within_.has_value() && name != "sum")
+    if (within_.has_value() && name != "sum") {
       return ErrorAt(node, "each() takes the measures sum, mean and size");
-    if (name == "spread" && !scope_.items.blocks)
+    }
+    if (name == "spread" && !scope_.items.blocks) {
       return ErrorAt(node, "spread() is of a set partition");
+    }
 
     std::string key =
         absl::StrCat(within_ ? absl::StrCat(within_->group, within_->name) : "", "\n", name);
     for (const Syntax& child : node.children) absl::StrAppend(&key, "\n", child.source);
     if (scope_.measures.contains(key)) return Typed{scope_.measures[key]};
-    if (scope_.measures.size() == kMostMeasures)
+    if (scope_.measures.size() == kMostMeasures) {
       return ErrorAt(node, "there may be at most ", kMostMeasures, " measures");
+    }
 
     Arguments arguments;
-    for (size_t at = 0; at < node.children.size(); ++at)
+    for (size_t at = 0; at < node.children.size(); ++at) {
       CJ_RETURN_IF_ERROR(AddArgument(kind->signature[at], node, node.children[at], arguments));
+    }
     CJ_ASSIGN_OR_RETURN(scope_.formulas.measures.emplace_back(),
                         Locate(node, kind->make(std::move(arguments))));
     return Typed{scope_.measures[key] = program_.Input(scope_.formulas.measures.size() - 1)};
@@ -172,8 +180,9 @@ absl::StatusOr<Ref> CheckOne(absl::string_view formula, bool condition, Scope& s
   Syntax tree{Syntax::Kind::kCall, formula, "sum", {{Syntax::Kind::kQuotedName, formula, formula}}};
   if (!scope.data.HasColumn(formula)) {
     CJ_ASSIGN_OR_RETURN(tree, ParseFormula(formula));
-    if (tree.kind == Syntax::Kind::kQuotedName)
+    if (tree.kind == Syntax::Kind::kQuotedName) {
       tree = {Syntax::Kind::kCall, formula, "sum", {tree}};
+    }
   }
   return condition ? expression.AsTruth(tree) : expression.AsNumber(tree);
 }
@@ -187,8 +196,9 @@ absl::StatusOr<Formulas> Formulas::Check(absl::Span<const std::string> values,
   constexpr size_t kMostFormulas = 1000;
   std::vector<std::string> all(values.begin(), values.end());
   all.insert(all.end(), conditions.begin(), conditions.end());
-  if (all.size() > kMostFormulas)
+  if (all.size() > kMostFormulas) {
     return Invalid("there may be at most ", kMostFormulas, " formulas");
+  }
 
   Formulas formulas;
   formulas.measures.emplace_back();
@@ -204,8 +214,9 @@ absl::StatusOr<Formulas> Formulas::Check(absl::Span<const std::string> values,
     const bool condition = at >= values.size();
     CJ_ASSIGN_OR_RETURN((condition ? formulas.conditions : formulas.values).emplace_back(),
                         CheckOne(all[at], condition, scope));
-    if (formulas.program.size() > kMostInstructions)
+    if (formulas.program.size() > kMostInstructions) {
       return Invalid("the formulas are too long together");
+    }
   }
   return formulas;
 }
@@ -226,8 +237,9 @@ std::vector<Number> Formulas::Evaluate(absl::Span<const Ref> roots, Path row) co
 std::vector<const Measure*> Formulas::MeasuresOf(absl::Span<const Ref> roots) const {
   std::vector<const Measure*> used;
   for (const Ref at : program.Needed(roots)) {
-    if (program[at].op == Op::kInput && program[at].a != kSize)
+    if (program[at].op == Op::kInput && program[at].a != kSize) {
       used.push_back(measures[program[at].a].get());
+    }
   }
   return used;
 }

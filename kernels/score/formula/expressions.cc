@@ -44,8 +44,9 @@ absl::StatusOr<Typed> Expressions::Any(const Syntax& node) {
       CJ_ASSIGN_OR_RETURN(const Typed yes, Any(node.children[0]));
       CJ_ASSIGN_OR_RETURN(const Ref condition, AsTruth(node.children[1]));
       CJ_ASSIGN_OR_RETURN(const Typed no, Any(node.children[2]));
-      if ((yes.type == Type::kText) != (no.type == Type::kText))
+      if ((yes.type == Type::kText) != (no.type == Type::kText)) {
         return ErrorAt(node, "one branch is text, and the other a number");
+      }
       return Typed{program_.Add(Op::kIf, yes.ref, no.ref, condition),
                    yes.type == no.type ? yes.type : Type::kNumber};
     }
@@ -89,8 +90,9 @@ absl::Status Expressions::UnknownFunction(const Syntax& call) const {
   std::vector<std::string> names = {"mean", "size", "total", "each", "at"};
   for (const MeasureKind& measure : kMeasures) names.emplace_back(measure.name);
   for (const auto& [name, op] : kFunctions) names.emplace_back(name);
-  if (std::ranges::count(names, call.word) == 0)
+  if (std::ranges::count(names, call.word) == 0) {
     return ErrorAt(call, "there is no function ", Cited(call.word), Suggestion(call.word, names));
+  }
   return ErrorAt(call, call.word,
                  call.word == "at"
                      ? "() is of one item, so it goes inside a measure such as sum()"
@@ -150,8 +152,9 @@ absl::StatusOr<Ref> Expressions::Equality(const Syntax& node, Typed a, Typed b) 
   }
   if (!IsLists(a)) return program_.Add(Op::kEqual, a.ref, b.ref);
   const Number code = program_[b.ref].constant;
-  if (!code.has_value())
+  if (!code.has_value()) {
     return ErrorAt(node, "a column of lists can be compared only with text in quotes");
+  }
   return Holds(a, *code);
 }
 

@@ -35,16 +35,18 @@ absl::StatusOr<Typed> ItemExpression::Call(const Syntax& node) {
                         ItemExpression(formula_, data_, items_, memory_).Total(node.children[0]));
     return Typed{own_.Constant(std::move(total))};
   }
-  if (!node.children[0].is_name())
+  if (!node.children[0].is_name()) {
     return ErrorAt(node.children[0], "at() takes the name of a column");
+  }
   return ColumnAt(node.children[0], true);
 }
 
 Ref ItemExpression::Holds(const Typed& lists, const Rational& code) {
   Source source = sources_[own_[lists.ref].a];
   source.values = &derived_.emplace_back();
-  for (const std::vector<uint32_t>& codes : lists.column->lists)
+  for (const std::vector<uint32_t>& codes : lists.column->lists) {
     derived_.back().emplace_back(std::ranges::count(codes, code.get_num().get_ui()));
+  }
   return Read(source);
 }
 
@@ -80,8 +82,9 @@ absl::StatusOr<ItemExpression::Values> ItemExpression::Tabulate(Ref root) {
   CJ_RETURN_IF_ERROR(memory_.Require("the formula", kNumberBytes * places * items_.count));
   const std::vector<Ref> needed = own_.Needed({root});
   for (size_t place = 0; place < places; ++place) {
-    for (uint32_t item = 0; item < items_.count; ++item)
+    for (uint32_t item = 0; item < items_.count; ++item) {
       values.numbers.push_back(Evaluate(needed, item, place, items_.CellOf(item)));
+    }
   }
   return values;
 }
@@ -98,8 +101,9 @@ absl::StatusOr<std::vector<std::vector<uint32_t>>> ItemExpression::Groups(const 
   stride = values.stride;
   std::map<Rational, std::vector<uint32_t>> parts;  // of each text that is not its own one group
   if (root.type == Typed::Type::kText) parts[data_.CodeOf("")] = {};
-  for (size_t row = 0; root.column != nullptr && row < root.column->lists.size(); ++row)
+  for (size_t row = 0; root.column != nullptr && row < root.column->lists.size(); ++row) {
     parts[*root.column->values[row]] = root.column->lists[row];
+  }
 
   std::map<Rational, uint32_t> numbers;
   const auto number_of = [&](const Rational& value) {
@@ -109,8 +113,9 @@ absl::StatusOr<std::vector<std::vector<uint32_t>>> ItemExpression::Groups(const 
   for (const Number& value : values.numbers) {
     std::vector<uint32_t>& own = groups.emplace_back();
     if (value && !parts.contains(*value)) own = {number_of(*value)};
-    if (value && own.empty())
+    if (value && own.empty()) {
       std::ranges::transform(parts[*value], std::back_inserter(own), number_of);
+    }
   }
   return groups;
 }

@@ -59,8 +59,9 @@ std::optional<LinearScore> Linearity::Weigh(const Combination& sum) const {
     if (largest > most * score.unit) return std::nullopt;
   }
   if (score.unit == 0) score.unit = 1;
-  for (const Rational& weight : weights)
+  for (const Rational& weight : weights) {
     score.weights.push_back(ToWide(Floor(weight / score.unit)));
+  }
   return score;
 }
 
@@ -74,8 +75,9 @@ std::vector<Linearity::Combination> Linearity::Unfolded(const Instruction& compa
   difference = Expand(difference);
   for (const auto& [at, times] : difference) {
     if (formulas_.program[at].op != Op::kAbs || sgn(times) != sign_of_abs ||
-        comparison.op == Op::kEqual)
+        comparison.op == Op::kEqual) {
       continue;
+    }
     std::vector<Combination> both(2, difference);
     for (size_t side = 0; side < 2; ++side) {
       both[side].erase(at);
@@ -119,8 +121,9 @@ std::vector<Ref> Linearity::MoveInto(std::vector<SumRule>& sums, Ref condition) 
     const std::vector<Combination> all = Unfolded(each, -1);
     if (all.empty() || !std::ranges::all_of(all, [&](const Combination& one) {
           return Require(sums, each.op, one);
-        }))
+        })) {
       others.push_back(part);
+    }
   }
   return others;
 }

@@ -40,12 +40,14 @@ class Planner {
   }
 
   Value Add(Op op, const Value& a, const Value& b, const Value& c) {
-    if (a.constant && b.constant && c.constant)
+    if (a.constant && b.constant && c.constant) {
       return Constant(Apply(op, *a.constant, *b.constant, *c.constant));
+    }
     if (op == Op::kIf && c.constant) return c.slot == kOne ? a : c.slot == kZero ? b : c;
     if (op == Op::kDivide && b.slot == kOne) return {a.slot, a.unit / b.unit};
-    if (op == Op::kMultiply && (a.slot == kOne || b.slot == kOne))
+    if (op == Op::kMultiply && (a.slot == kOne || b.slot == kOne)) {
       return {a.slot == kOne ? b.slot : a.slot, a.unit * b.unit};
+    }
     if (op == Op::kMultiply) return Multiply(a, b);
     if (op == Op::kDivide) return Divide(a, b);
     if (op == Op::kFloorDivide) return FloorDivide(a, b);
@@ -63,8 +65,9 @@ class Planner {
       const int sign_b = Sign(step.b);
       std::pair<int, int> slopes = {1, 1};  // whether the result rises with each; 0 if unknown
       if (step.op == Op::kMultiply) slopes = {sign_b, sign_a};
-      if (step.op == Op::kDivide || step.op == Op::kFloorDivide)
+      if (step.op == Op::kDivide || step.op == Op::kFloorDivide) {
         slopes = {sign_b, -sign_a * sign_b * sign_b};
+      }
       if (step.op == Op::kLess || step.op == Op::kLessEqual) slopes = {-1, 1};
       if (step.op == Op::kEqual || step.op == Op::kPower) slopes = {0, 0};
       if (step.op == Op::kAbs) slopes = {sign_a, sign_a};
@@ -116,10 +119,12 @@ class Planner {
     while (ranges.size() < steps_.size()) ranges.push_back(steps_[ranges.size()].estimate.range);
     Estimate& own = step.estimate;
     own.range = Plan::Bound(step, ranges);
-    if (!step.shifts)
+    if (!step.shifts) {
       own.size = std::min(own.size, own.range.greatest() * (1 + own.relative) + own.absolute);
-    if (!(own.size < kLargestLane && own.relative < 1e-3 && own.absolute < kEndless))
+    }
+    if (!(own.size < kLargestLane && own.relative < 1e-3 && own.absolute < kEndless)) {
       own.absolute = kEndless;
+    }
     steps_.push_back(std::move(step));
     return {static_cast<Plan::Slot>(steps_.size() - 1), unit};
   }
@@ -228,8 +233,9 @@ class Planner {
                        kUnderflow};
     } else {
       KeepFromZero(x, step.margin);
-      if (op == Op::kSqrt && steps_[a.slot].estimate.exact() && x.absolute == 0)
+      if (op == Op::kSqrt && steps_[a.slot].estimate.exact() && x.absolute == 0) {
         step.margin.absolute = -kUnderflow;
+      }
       step.estimate = op == Op::kSqrt
                           ? Estimate{1, std::sqrt(x.size), x.relative + kRounding}
                           : Estimate{1, 750, 2 * kRounding,

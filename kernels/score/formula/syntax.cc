@@ -138,8 +138,9 @@ class Parser {
       return Expect(")");
     }
     if (!token_.empty() && IsQuote(token_[0])) {
-      if (token_.size() < 2 || token_.back() != token_[0])
+      if (token_.size() < 2 || token_.back() != token_[0]) {
         return ErrorIn(formula_, token_, "this quote is never closed");
+      }
       node = {token_[0] == '`' ? Kind::kQuotedName : Kind::kText,
               {},
               token_.substr(1, token_.size() - 2)};
@@ -148,12 +149,14 @@ class Parser {
     }
     const bool keyword = AtOperatorOf(kConditional) || AtOperatorOf(kOr) || AtOperatorOf(kAnd) ||
                          AtOperatorOf(kNot) || token_ == "else";
-    if (token_.empty() || keyword || !(IsLetter(token_[0]) || StartsNumber(token_)))
+    if (token_.empty() || keyword || !(IsLetter(token_[0]) || StartsNumber(token_))) {
       return Unexpected("a value");
+    }
     node.kind = StartsNumber(token_) ? Kind::kNumber : Kind::kName;
     node.word = Advance();
-    if (node.word == "True" || node.word == "False")
+    if (node.word == "True" || node.word == "False") {
       node = {Kind::kNumber, {}, node.word == "True" ? "1" : "0"};
+    }
     if (node.kind == Kind::kNumber || token_ != "(") return absl::OkStatus();
     node.kind = Kind::kCall;
     for (Advance(); token_ != ")";) {
@@ -179,8 +182,9 @@ size_t EditDistance(const std::string& a, const std::string& b) {
                        ? i + j
                        : std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1,
                                    cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
         cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+      }
     }
   }
   return cost.back().back();

@@ -67,8 +67,9 @@ class CoverTracker final : public RowByRow<CoverTracker<Word>> {
     if (sign_ > 0 ? sides.high : sides.low) {
       const Path candidates = slots_.Candidates(path.size(), next);
       std::vector<double>& gains = gains_[path.size()];
-      while (gains.size() < candidates.size())
+      while (gains.size() < candidates.size()) {
         gains.push_back(sign_ * Finish(path, candidates.rbegin()[gains.size()]) - bound.low);
+      }
       sorted_.assign(gains.begin(), gains.begin() + candidates.size());
       const double gained =
           SumOfGreatest(absl::MakeSpan(sorted_), slots_.size() - path.size(), false);
@@ -139,12 +140,14 @@ class CoverMeasure final : public Measure {
   // The best alone first, so that those which are left soon have little to add.
   std::vector<uint32_t> Order() const override {
     std::vector<double> alone(coverage_.items);
-    for (size_t at = 0; at < coverage_.entries.lanes.size(); ++at)
+    for (size_t at = 0; at < coverage_.entries.lanes.size(); ++at) {
       alone[at / coverage_.height] += coverage_.entries.lanes[at];
+    }
     std::vector<uint32_t> order(coverage_.items);
     std::iota(order.begin(), order.end(), 0);
-    if (coverage_.entries.range.greatest() < kEndless)
+    if (coverage_.entries.range.greatest() < kEndless) {
       std::ranges::stable_sort(order, std::greater<>(), [&](uint32_t item) { return alone[item]; });
+    }
     return order;
   }
 
@@ -160,8 +163,9 @@ MadeMeasure CoverOf(int sign, const Arguments& arguments) {
   for (size_t row = 0; row < grid.rows; ++row) {
     const Rational weight = arguments.column.empty() ? 1 : *arguments.column[row];
     if (weight < 0) return Invalid("the weight of row ", row, " is negative");
-    for (size_t item = 0; item < grid.columns; ++item)
+    for (size_t item = 0; item < grid.columns; ++item) {
       entries[item * height + row] = sign * weight * *grid.values[row * grid.columns + item];
+    }
   }
   return std::make_unique<CoverMeasure>(
       Coverage{Numbers(std::move(entries)), grid.columns, height, static_cast<double>(sign)});

@@ -13,8 +13,9 @@ Gram::Gram(std::vector<double> given, std::vector<double> with_target)
   const auto n = static_cast<Eigen::Index>(size());
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
       Eigen::Map<Eigen::MatrixXd>(entries.data(), n, n), Eigen::EigenvaluesOnly);
-  if (solver.info() == Eigen::Success)
+  if (solver.info() == Eigen::Success) {
     least_eigenvalue = solver.eigenvalues()[0] - static_cast<double>(n * n) * kRounding;
+  }
 }
 
 Elimination::Elimination(const Gram& gram, const Slots& slots)
@@ -23,8 +24,9 @@ Elimination::Elimination(const Gram& gram, const Slots& slots)
   for (uint32_t position = 0; position < gram.size(); ++position) {
     const uint32_t item = slots.order[position];
     positions_[item] = position;
-    for (const uint32_t other : slots.order)
+    for (const uint32_t other : slots.order) {
       entries_.push_back(gram.entries[item * gram.size() + other]);
+    }
     start.variances.push_back(gram.entries[item * gram.size() + item]);
     start.covariances.push_back(gram.target[item]);
   }
@@ -71,8 +73,9 @@ void EliminateExactly(std::vector<std::vector<BigInt>>& matrix, size_t pivot,
 BigInt ScaleToIntegers(absl::Span<const Number> numbers, std::vector<BigInt>& integers) {
   BigInt scale = 1;
   for (const Number& number : numbers) scale = lcm(scale, number->get_den());
-  for (const Number& number : numbers)
+  for (const Number& number : numbers) {
     integers.emplace_back(number->get_num() * (scale / number->get_den()));
+  }
   return scale;
 }
 

@@ -79,8 +79,9 @@ class FoldTracker final : public Tracker {
     const size_t depth = batch.path.size();
     const double* ends = batch.first + batch.table->Column(this, 0, [&](Path suffix) {
       double value = states_[0];
-      for (size_t cell = 0; cell < suffix.size(); ++cell)
+      for (size_t cell = 0; cell < suffix.size(); ++cell) {
         value = Combine(op_, value, Term(depth + cell, suffix[cell]));
+      }
       return value;
     });
     if (op_ == Op::kAdd) return {ends, states_[depth]};
@@ -121,8 +122,9 @@ class FoldTracker final : public Tracker {
     costs_.clear();
     for (size_t slot = path.size(); slot < slots_.size(); ++slot) {
       for (uint32_t item = 0; item < slots_.items(); ++item) {
-        if (std::find(path.begin(), path.end(), item) == path.end())
+        if (std::find(path.begin(), path.end(), item) == path.end()) {
           costs_.push_back(sign * Known(slot, item));
+        }
       }
     }
     return assignment_.Least(costs_, slots_.size() - path.size(), slots_.items() - path.size()) -
@@ -145,11 +147,13 @@ class FoldMeasure final : public Measure {
   FoldMeasure(Op op, Terms terms) : op_(op), terms_(std::move(terms)) {}
 
   Number Exact(Path row) const override {
-    if (row.empty())
+    if (row.empty()) {
       return op_ == Op::kAdd ? Number(0) : op_ == Op::kMultiply ? Number(1) : std::nullopt;
+    }
     Number value = terms_.numbers.exact[row[0]];
-    for (size_t place = 1; place < row.size(); ++place)
+    for (size_t place = 1; place < row.size(); ++place) {
       value = Apply(op_, value, terms_.numbers.exact[terms_.At(place, row[place])], {});
+    }
     return value;
   }
 
@@ -162,8 +166,9 @@ class FoldMeasure final : public Measure {
       return terms_.numbers.exact.begin() + terms_.At(place, 0);
     };
     for (size_t place = 0; place < moved.size(); ++place) {
-      if (place != moved[place] && !std::equal(at(place), at(place + 1), at(moved[place])))
+      if (place != moved[place] && !std::equal(at(place), at(place + 1), at(moved[place]))) {
         return false;
+      }
     }
     return true;
   }
@@ -190,8 +195,9 @@ MadeMeasure MakePlaced(Arguments arguments) {
   const Grid& grid = arguments.matrices[0];
   std::vector<Number> by_place;
   for (size_t place = 0; place < grid.columns; ++place) {
-    for (size_t item = 0; item < grid.rows; ++item)
+    for (size_t item = 0; item < grid.rows; ++item) {
       by_place.push_back(grid.values[item * grid.columns + place]);
+    }
   }
   arguments.terms = Terms{Numbers(std::move(by_place)), grid.rows};
   return FoldOf(Op::kAdd, arguments);

@@ -28,8 +28,9 @@ class GroupMeasure final : public Measure {
     std::map<uint32_t, uint32_t> members;
     uint32_t most = 0;
     for (size_t place = 0; place < row.size(); ++place) {
-      for (const uint32_t group : GroupsAt(place, row[place]))
+      for (const uint32_t group : GroupsAt(place, row[place])) {
         most = std::max(most, ++members[group]);
+      }
     }
     return counts_groups_ ? members.size() : most;
   }

@@ -29,8 +29,9 @@ class EachAlone final : public LinkBound {
   EachAlone(const Links& links, const Slots& slots) : links_(links), slots_(slots) {
     for (uint32_t item = 0; item < links.items; ++item) {
       Interval& entries = entries_.emplace_back(Interval{kEndless, -kEndless});
-      for (uint32_t other = 0; other < links.items; ++other)
+      for (uint32_t other = 0; other < links.items; ++other) {
         entries = entries.Hull({links.Entry(item, other), links.Entry(item, other)});
+      }
     }
   }
 
@@ -40,8 +41,9 @@ class EachAlone final : public LinkBound {
       double positive = 0;
       double negative = 0;
       for (uint32_t other = path.size(); other < links_.k; ++other) {
-        if (other != q)
+        if (other != q) {
           (links_.Weight(q, other) > 0 ? positive : negative) += links_.Weight(q, other);
+        }
       }
       double least = kEndless;
       for (uint32_t position = next; position < slots_[q].end; ++position) {
@@ -70,8 +72,9 @@ class HalfLinks final : public LinkBound {
       with_[0].push_back(links.With({}, 0, slots.order[a]));
       gains_.clear();
       for (uint32_t b = 0; b < links.items; ++b) {
-        if (a != b)
+        if (a != b) {
           gains_.push_back(Between(slots.order[std::min(a, b)], slots.order[std::max(a, b)]));
+        }
       }
       std::partial_sort(gains_.begin(), gains_.begin() + links.k - 1, gains_.end());
       for (size_t others = 1; others < links.k; ++others) {
@@ -87,13 +90,15 @@ class HalfLinks final : public LinkBound {
     if (depth < path.size()) known_.assign(path.begin(), path.end());
     for (; depth < path.size(); ++depth) {
       with_[depth + 1].resize(links_.items);
-      for (uint32_t at = 0; at < links_.items; ++at)
+      for (uint32_t at = 0; at < links_.items; ++at) {
         with_[depth + 1][at] = with_[depth][at] + Between(path[depth], slots_.order[at]);
+      }
     }
     const size_t left = links_.k - depth;
     gains_.resize(links_.items - next);
-    for (uint32_t at = next; at < links_.items; ++at)
+    for (uint32_t at = next; at < links_.items; ++at) {
       gains_[at - next] = -with_[depth][at] - halves_[(left - 1) * links_.items + at];
+    }
     return -SumOfGreatest(absl::MakeSpan(gains_), left, false);
   }
 
@@ -147,8 +152,9 @@ class GilmoreLawler final : public LinkBound {
       for (size_t row = 0; row < places; ++row) {
         const std::vector<double>& weights = weights_[path.size()][row];
         double cost = links_.With(path, path.size() + row, item);
-        for (size_t i = 0; i < weights.size(); ++i)
+        for (size_t i = 0; i < weights.size(); ++i) {
           cost += weights[i] * entries_[weights[i] > 0 ? i : count - weights.size() + i];
+        }
         costs_[row * items + column] = cost;
       }
     }
@@ -177,14 +183,17 @@ class OneTree final : public LinkBound {
     std::vector<double> best = prices_;
     double highest = Tree({});
     double step = 0;
-    for (uint32_t item = 1; item < links.items; ++item)
+    for (uint32_t item = 1; item < links.items; ++item) {
       step += std::abs(Edge(item, 0) - Edge(item, item - 1)) / links.items / 4;
+    }
     for (int turn = 0; turn < std::min<double>(kSteps, 1e8 / links.items / links.items);
          ++turn, step *= 0.99) {
-      for (uint32_t item = 0; item < links.items; ++item)
+      for (uint32_t item = 0; item < links.items; ++item) {
         prices_[item] += step * (degrees_[item] - 2);
-      if (const double bound = Tree({}); bound > highest)
+      }
+      if (const double bound = Tree({}); bound > highest) {
         std::tie(highest, best) = std::pair(bound, prices_);
+      }
     }
     prices_ = best;
   }
@@ -266,11 +275,13 @@ class OneTree final : public LinkBound {
 
 std::unique_ptr<LinkBound> LinkBound::For(const Links& links, const Slots& slots) {
   constexpr uint32_t kMostAssigned = 100;
-  if (links.k > 1 && links.pattern == Links::Pattern::kUniform && slots.AreOne(Slot::Kind::kSet))
+  if (links.k > 1 && links.pattern == Links::Pattern::kUniform && slots.AreOne(Slot::Kind::kSet)) {
     return std::make_unique<HalfLinks>(links, slots);
+  }
   if (slots.AreOne(Slot::Kind::kSequence)) {
-    if (links.k > 2 && links.pattern == Links::Pattern::kChain && links.k == links.items)
+    if (links.k > 2 && links.pattern == Links::Pattern::kChain && links.k == links.items) {
       return std::make_unique<OneTree>(links);
+    }
     if (links.items <= kMostAssigned) return std::make_unique<GilmoreLawler>(links);
   }
   return std::make_unique<EachAlone>(links, slots);

@@ -45,8 +45,9 @@ class LinkTracker final : public Tracker {
       estimate = {matrix.unit, estimate.size, cancels ? 0 : error,
                   cancels ? error * estimate.size : 0};
     }
-    if (!(weights.range.greatest() < kEndless && estimate.size < kEndless))
+    if (!(weights.range.greatest() < kEndless && estimate.size < kEndless)) {
       estimate.absolute = kEndless;
+    }
     estimate.unit *= weights.unit;
     const bool ordered = slots.AreOne(Slot::Kind::kSequence);
     lane_work = ordered ? 4.0 * slots.size() : 0.3;
@@ -77,8 +78,9 @@ class LinkTracker final : public Tracker {
     const auto partial = [&](size_t joined) {  // the links within each end, and to so many items
       return table.Column(this, joined, [&](Path suffix) {
         double value = states_[0];
-        for (size_t cell = 0; joined == 0 && cell < suffix.size(); ++cell)
+        for (size_t cell = 0; joined == 0 && cell < suffix.size(); ++cell) {
           value = Join(value, Added(suffix.first(cell), depth, depth + cell, suffix[cell], true));
+        }
         return value;
       });
     };
@@ -87,9 +89,10 @@ class LinkTracker final : public Tracker {
           (links_.pattern == Links::Pattern::kUniform ? 1 : place + 1) << 32 | batch.path[place];
       return table.Column(this, key, [&](Path suffix) {
         double value = states_[0];
-        for (size_t cell = 0; cell < suffix.size(); ++cell)
+        for (size_t cell = 0; cell < suffix.size(); ++cell) {
           value = Join(
               value, Added(batch.path.subspan(place, 1), place, depth + cell, suffix[cell], false));
+        }
         return value;
       });
     };
@@ -99,22 +102,25 @@ class LinkTracker final : public Tracker {
     if (links_.pattern == Links::Pattern::kChain) {
       ApplyToLanes(op, {partial(0) + batch.first}, {across(depth - 1) + batch.first}, {}, {},
                    batch.rows, spare);
-      if (depth > 1)
+      if (depth > 1) {
         ApplyToLanes(op, {spare}, {across(0) + batch.first}, {}, {}, batch.rows, spare);
+      }
       return {spare, states_[depth]};
     }
     std::vector<uint32_t>& known = table.paths[this];
     size_t place =
         std::mismatch(batch.path.begin(), batch.path.end() - 1, known.begin(), known.end()).first -
         batch.path.begin();
-    for (; place + 1 < depth; ++place)
+    for (; place + 1 < depth; ++place) {
       ApplyToLanes(op, {partial(place)}, {across(place)}, {}, {}, table.rows(), partial(place + 1));
+    }
     known.assign(batch.path.begin(), batch.path.end() - 1);
     ApplyToLanes(op, {partial(place) + batch.first}, {across(place) + batch.first}, {}, {},
                  batch.rows, spare);
     if (!least_) return {spare, states_[depth]};
-    for (uint32_t lane = 0; lane < batch.rows; ++lane)
+    for (uint32_t lane = 0; lane < batch.rows; ++lane) {
       spare[lane] = std::min(spare[lane], states_[depth]);
+    }
     return {spare};
   }
 
@@ -126,8 +132,9 @@ class LinkTracker final : public Tracker {
     double value = least_        ? entries_.high
                    : with_itself ? links_.Weight(place, place) * links_.Entry(item, item)
                                  : 0;
-    for (size_t at = 0; at < earlier.size(); ++at)
+    for (size_t at = 0; at < earlier.size(); ++at) {
       value = Join(value, links_.Between(first + at, earlier[at], place, item));
+    }
     return value;
   }
 
@@ -143,8 +150,9 @@ class LinkTracker final : public Tracker {
   // With r items to come, one of them is no farther from the path than the r-th farthest.
   double Farthest(Path path, uint32_t next) {
     gaps_.clear();
-    for (const uint32_t item : slots_.Candidates(path.size(), next))
+    for (const uint32_t item : slots_.Candidates(path.size(), next)) {
       gaps_.push_back(Added(path, 0, path.size(), item, false));
+    }
     const auto nth =
         gaps_.begin() + (slots_.AreOne(Slot::Kind::kSet) ? slots_.size() - path.size() - 1 : 0);
     std::nth_element(gaps_.begin(), nth, gaps_.end(), std::greater<>());
@@ -169,8 +177,9 @@ class LinkMeasure final : public Measure {
         matrix_(std::move(arguments.matrices.back().values)),
         flows_(std::move(arguments.matrices[0])) {
     for (size_t a = 0; a < items_; ++a) {
-      for (size_t b = 0; b < a; ++b)
+      for (size_t b = 0; b < a; ++b) {
         symmetric_ = symmetric_ && matrix_.exact[a * items_ + b] == matrix_.exact[b * items_ + a];
+      }
     }
   }
 
@@ -205,8 +214,9 @@ class LinkMeasure final : public Measure {
     };
     for (size_t p = 0; p < k; ++p) {
       for (size_t q = 0; q < k && moved[p] != p; ++q) {
-        if (pull(p, q) != pull(moved[p], moved[q]) || pull(q, p) != pull(moved[q], moved[p]))
+        if (pull(p, q) != pull(moved[p], moved[q]) || pull(q, p) != pull(moved[q], moved[p])) {
           return false;
+        }
       }
     }
     return true;

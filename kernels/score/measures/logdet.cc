@@ -48,8 +48,9 @@ class Volumes final : public RowByRow<Volumes> {
 
   Interval Bound(Path path, uint32_t next, Sides sides) override {
     if (!sides.high || gram_.least_eigenvalue < -kLeastEigenvalue / 100 ||
-        std::isnan(states_[path.size()]))
+        std::isnan(states_[path.size()])) {
       return {};
+    }
     gains_.clear();
     for (const uint32_t item : slots_.Candidates(path.size(), next)) {
       const double variance =
@@ -109,14 +110,17 @@ class LogdetMeasure final : public Measure {
     std::vector<long double> roots;
     for (size_t a = 0; a < n; ++a) roots.push_back(std::sqrt(Approximate(At(a, a))));
     std::vector<double> entries;
-    for (size_t at = 0; at < n * n; ++at)
+    for (size_t at = 0; at < n * n; ++at) {
       entries.push_back(
           static_cast<double>(Approximate(*grid_.values[at]) / roots[at / n] / roots[at % n]));
+    }
     bool suits = true;
-    for (size_t at = 0; at < n * n; ++at)
+    for (size_t at = 0; at < n * n; ++at) {
       suits = suits && std::abs(entries[at] - entries[at % n * n + at / n]) < kRounding / 2;
-    for (const long double root : roots)
+    }
+    for (const long double root : roots) {
       logs_.push_back(suits ? static_cast<double>(2 * std::log(root)) : 0);
+    }
     Gram gram(suits ? std::move(entries) : std::vector<double>(n * n), std::vector<double>(n));
     if (!suits) gram.least_eigenvalue = -kEndless;
     return gram;

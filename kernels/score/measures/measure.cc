@@ -35,8 +35,9 @@ Estimate Numbers::OfSum(double terms) const {
 
 double SumOfGreatest(absl::Span<double> values, size_t count, bool repeats) {
   if (values.empty() || count == 0) return 0;
-  if (repeats || count > values.size())
+  if (repeats || count > values.size()) {
     return static_cast<double>(count) * *std::max_element(values.begin(), values.end());
+  }
   std::partial_sort(values.begin(), values.begin() + count, values.end(), std::greater<>());
   return std::accumulate(values.begin(), values.begin() + count, 0.0);
 }

@@ -25,8 +25,9 @@ class Sweep {
  public:
   Sweep(const Gram& gram, Path order) : size_(order.size() + 1), entries_(size_ * size_, 1) {
     for (size_t i = 0; i < order.size(); ++i) {
-      for (size_t j = 0; j < order.size(); ++j)
+      for (size_t j = 0; j < order.size(); ++j) {
         At(i, j) = gram.entries[order[i] * gram.size() + order[j]];
+      }
       At(i, order.size()) = At(order.size(), i) = gram.target[order[i]];
     }
   }
@@ -57,16 +58,18 @@ class Fits final : public RowByRow<Fits> {
     const size_t n = gram.size();
     if (!slots.AreOne(Slot::Kind::kSet) || total == 0) return;
     Sweep sweep(gram, slots.order);
-    for (size_t next = n, bytes = 0;
-         next-- > 0 && (bytes += 8 * (next + 1) * (next + 1)) < kMostSweptBytes;) {
+    for (size_t next = n, bytes = 0; next-- > 0;) {
+      bytes += sizeof(double) * (next + 1) * (next + 1);
+      if (bytes >= kMostSweptBytes) break;
       const double determinant =
           sweep.At(next, next) * (supersets_.empty() ? 1 : supersets_.back().determinant);
       if (!gram.Trusts(sweep.At(next, next), determinant)) break;
       sweep.Remove(next);
       Superset& superset = supersets_.emplace_back(Superset{determinant, {}});
       for (size_t i = 0; i <= next; ++i) {
-        for (size_t j = 0; j <= next; ++j)
+        for (size_t j = 0; j <= next; ++j) {
           superset.left.push_back(sweep.At(i < next ? i : n, j < next ? j : n));
+        }
       }
     }
   }
@@ -101,13 +104,15 @@ class Fits final : public RowByRow<Fits> {
     chosen_.push_back(next);
     small_.resize(size * size);
     for (size_t i = 0; i < size; ++i) {
-      for (size_t j = i; j < size; ++j)
+      for (size_t j = i; j < size; ++j) {
         small_[i * size + j] = superset.left[chosen_[i] * (next + 1) + chosen_[j]];
+      }
     }
     double determinant = superset.determinant;
     for (size_t pivot = 0; pivot + 1 < size; ++pivot) {
       const double* row = &small_[pivot * size];
-      if (!gram_.Trusts(row[pivot], determinant *= row[pivot])) return 0;
+      determinant *= row[pivot];
+      if (!gram_.Trusts(row[pivot], determinant)) return 0;
       const double inverse = 1 / row[pivot];
       for (size_t i = pivot + 1; i < size; ++i) {
         for (size_t j = i; j < size; ++j) small_[i * size + j] -= row[i] * inverse * row[j];
@@ -126,8 +131,9 @@ class Fits final : public RowByRow<Fits> {
 
 BigInt Dot(const std::vector<BigInt>& a, const std::vector<BigInt>& b) {
   BigInt sum;
-  for (size_t at = 0; at < a.size(); ++at)
+  for (size_t at = 0; at < a.size(); ++at) {
     mpz_addmul(sum.get_mpz_t(), a[at].get_mpz_t(), b[at].get_mpz_t());
+  }
   return sum;
 }
 
@@ -164,8 +170,9 @@ class RssMeasure final : public Measure {
     chosen.push_back(gram_.size());
     std::vector matrix(chosen.size(), std::vector<BigInt>(chosen.size()));
     for (size_t i = 0; i < chosen.size(); ++i) {
-      for (size_t j = 0; j <= i; ++j)
+      for (size_t j = 0; j <= i; ++j) {
         matrix[i][j] = matrix[j][i] = Dot(centred_[chosen[i]], centred_[chosen[j]]);
+      }
     }
     BigInt determinant = 1;
     for (size_t pivot = 0; pivot < row.size(); ++pivot) {
@@ -219,8 +226,9 @@ MadeMeasure MakeRss(Arguments arguments) {
   BigInt scale;
   for (size_t item = 0; item <= grid.columns; ++item) {
     std::vector<Number> column = arguments.column;
-    for (size_t row = 0; item < grid.columns && row < grid.rows; ++row)
+    for (size_t row = 0; item < grid.columns && row < grid.rows; ++row) {
       column[row] = grid.values[row * grid.columns + item];
+    }
     scale = ScaleToIntegers(column, centred[item]) * grid.rows;
     const BigInt sum = std::accumulate(centred[item].begin(), centred[item].end(), BigInt());
     for (BigInt& value : centred[item]) value = value * grid.rows - sum;

@@ -26,11 +26,14 @@ class Best final : public Reduction {
     ForEachLane(mask, [&](size_t lane) {
       if (lanes[lane] < Least(scorer)) return;
       std::optional<Leader> row = scorer.Exact(lane);
-      if (!row.has_value() || (bar_ && row->scores < bar_->scores) || except_.contains(row->items))
+      if (!row.has_value() || (bar_ && row->scores < bar_->scores) ||
+          except_.contains(row->items)) {
         return;
+      }
       scorer.SetRank(*row);
-      if (bar_ && row->scores == bar_->scores && *bar_ < *row && scorer.in_rank_order)
+      if (bar_ && row->scores == bar_->scores && *bar_ < *row && scorer.in_rank_order) {
         ties_lose_ = true;
+      }
       Offer(*std::move(row));
     });
   }

@@ -48,8 +48,9 @@ class Histogram final : public Counting {
   void Heed(Findings hint) override { known_ = hint.rows.get_ui(); }
 
   absl::Status status() const override {
-    if (std::max({known_, sparse_.size(), found_.counts.size()}) <= kMaxHistogram)
+    if (std::max({known_, sparse_.size(), found_.counts.size()}) <= kMaxHistogram) {
       return absl::OkStatus();
+    }
     return Invalid("the histogram has more than ", kMaxHistogram,
                    " different values; group them into bins");
   }

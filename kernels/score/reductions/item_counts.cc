@@ -27,8 +27,9 @@ class ItemCounts final : public Counting {
         last_row_[item] = std::max(last_row_[item], row_);
       }
     });
-    for (const uint32_t item : batch.path)
+    for (const uint32_t item : batch.path) {
       counts_[item] += std::exchange(last_row_[item], 0) == kInPath ? row_ - before : 0;
+    }
     scorer.work += static_cast<double>((row_ - before) * batch.table->cells());
   }
 

@@ -29,8 +29,9 @@ class Pareto final : public Reduction {
     scorer.Qualify();
     ForEachLane(mask, [&](size_t lane) {
       if ((mask[lane / 64] >> lane % 64 & 1) == 0) return;
-      if (FindDominant(scorer, [&](size_t score) { return scorer.Lanes(score)[lane]; }))
+      if (FindDominant(scorer, [&](size_t score) { return scorer.Lanes(score)[lane]; })) {
         return Drop(scorer, front_[0]);
+      }
       std::optional<Leader> row = scorer.Exact(lane);
       if (!row.has_value()) return;
       scorer.SetRank(*row);
@@ -41,8 +42,9 @@ class Pareto final : public Reduction {
 
   void Merge(Findings findings) override {
     const bool first = front_.empty();  // findings are a front already
-    for (Leader& row : findings.leaders)
+    for (Leader& row : findings.leaders) {
       first ? front_.push_back({std::move(row)}) : Offer(std::move(row));
+    }
   }
 
   Findings Finish() override {
@@ -130,8 +132,9 @@ class Pareto final : public Reduction {
   void Offer(Leader row) {
     if (std::ranges::any_of(front_, [&](const Point& point) {
           return Covers(point.row, row) && !(row < point.row);
-        }))
+        })) {
       return;
+    }
     std::erase_if(front_, [&](const Point& point) { return Covers(row, point.row); });
     front_.push_back({std::move(row)});
   }

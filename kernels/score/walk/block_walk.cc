@@ -36,8 +36,9 @@ bool BlockWalk::Score(RowBlock block) {
     const RowBlock part{block.shape, std::min<uint64_t>(block.rows, kMostLanes), block.cells};
     Suffixes table(k);
     for (size_t row = 0; row < part.rows; ++row) {
-      for (uint32_t cell = 0; cell < k; ++cell)
+      for (uint32_t cell = 0; cell < k; ++cell) {
         row_[cell] = slots[cell].first + part.cell(row, cell);
+      }
       table.Add(row_, slots);
     }
     scorer.work += 3.0 * k * table.rows();

@@ -18,10 +18,12 @@ class Climber {
  public:
   explicit Climber(Scorer& scorer)
       : scorer_(scorer), slots_(scorer.slots()), position_of_(slots_.items()) {
-    for (uint32_t position = 0; position < slots_.items(); ++position)
+    for (uint32_t position = 0; position < slots_.items(); ++position) {
       position_of_[slots_.order[position]] = position;
-    for (uint32_t slot = 0; slot < slots_.size(); ++slot)
+    }
+    for (uint32_t slot = 0; slot < slots_.size(); ++slot) {
       ends_.push_back(scorer.task().items.EndAt(slot));
+    }
   }
 
   // The best row that it reaches, which may not qualify.
@@ -56,8 +58,9 @@ class Climber {
       if (other >= k) {
         moved_[slot] = move / k - 2 * k;
         if (moved_[slot] == row[slot] || moved_[slot] < slots_[slot].first ||
-            moved_[slot] >= ends_[slot])
+            moved_[slot] >= ends_[slot]) {
           continue;
+        }
       } else if (other <= slot || slots_[other].first != slots_[slot].first || Ascends(other)) {
         continue;
       } else if (move / k % 2 == 0) {
@@ -80,8 +83,9 @@ class Climber {
 
   void Add(Positions row, Suffixes& table) const {
     for (uint32_t slot = 1; slot < row.size(); ++slot) {
-      for (uint32_t at = slot; Ascends(at) && row[at] < row[at - 1]; --at)
+      for (uint32_t at = slot; Ascends(at) && row[at] < row[at - 1]; --at) {
         std::swap(row[at], row[at - 1]);
+      }
     }
     if (slots_.Starts(row)) table.Add(row, slots_);
   }

@@ -132,15 +132,17 @@ void Scorer::Load(Suffixes& table, uint32_t first, uint32_t rows) {
 void Scorer::Qualify() {
   const Mask rows = mask();
   const size_t condition = task_.scores.size();
-  if (task_.where.has_value() && !KeepAtLeast(Lanes(condition), 1, rows.size(), rows.data()))
+  if (task_.where.has_value() && !KeepAtLeast(Lanes(condition), 1, rows.size(), rows.data())) {
     return;
+  }
   if (verdict_ == Verdict::kSome) {
     work += batch_.rows * constraints_.size();
     constraints_.Sieve(batch_.table->positions, batch_.first, rows);
   }
   std::array doubtful = mask_;  // only a NaN passes for more than truth
-  if (!task_.where.has_value() || !KeepAtLeast(Lanes(condition), 2, rows.size(), doubtful.data()))
+  if (!task_.where.has_value() || !KeepAtLeast(Lanes(condition), 2, rows.size(), doubtful.data())) {
     return;
+  }
   ForEachLane({doubtful.data(), rows.size()}, [&](size_t lane) {
     if (Evaluate({*task_.where}, lane)[0] != 1) rows[lane / 64] ^= uint64_t{1} << lane % 64;
   });

@@ -38,8 +38,9 @@ using Mask = absl::Span<uint64_t>;
 template <typename Visit>
 void ForEachLane(Mask mask, const Visit& visit) {
   for (size_t word = 0; word < mask.size(); ++word) {
-    for (uint64_t bits = mask[word]; bits != 0; bits &= bits - 1)
+    for (uint64_t bits = mask[word]; bits != 0; bits &= bits - 1) {
       visit(64 * word + std::countr_zero(bits));
+    }
   }
 }
 

@@ -24,8 +24,9 @@ bool Slots::Describes(const Space& space) {
 
 Slots Slots::Loosely(const Items& items, uint32_t k) {
   Slots loose{{}, NaturalOrder(items)};
-  for (uint32_t slot = 0; slot < k; ++slot)
+  for (uint32_t slot = 0; slot < k; ++slot) {
     loose.slots.push_back({Slot::Kind::kSet, items.FirstAt(slot), items.EndAt(slot), slot});
+  }
   return loose;
 }
 

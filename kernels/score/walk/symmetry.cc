@@ -46,8 +46,9 @@ void Renamings::Extend(absl::Span<const Measure* const> measures, uint32_t items
     const auto keeps = [&](const Measure* measure) {
       for (uint32_t other = 0; other <= item; ++other) {
         if (!measure->Confuses(item, other, name, names[other]) ||
-            !measure->Confuses(other, item, names[other], name))
+            !measure->Confuses(other, item, names[other], name)) {
           return false;
+        }
       }
       return true;
     };
@@ -60,14 +61,17 @@ void BreakSymmetry(absl::Span<const Measure* const> measures, Slots& slots) {
   constexpr uint32_t kMostPlaces = 64;
   const uint32_t k = slots.size();
   if (k < 3 || k > kMostPlaces || !slots.AreOne(Slot::Kind::kSequence) ||
-      slots[0].banned != UINT32_MAX)
+      slots[0].banned != UINT32_MAX) {
     return;
+  }
   const bool rotates = Rotates(measures, k);
   for (uint32_t q = 1; q < k && rotates; ++q) slots.slots[q].after = 0;
-  if (AllSurvive(measures, k, [&](uint32_t place) { return k - 1 - place; }))
+  if (AllSurvive(measures, k, [&](uint32_t place) { return k - 1 - place; })) {
     slots.slots[k - 1].after = rotates ? 1 : 0;
+  }
   for (uint32_t q = 1; q < k; ++q) {
-    for (uint32_t p = q; p-- > 0 && slots[q].after.value_or(0) <= p;) {
+    for (uint32_t p = q; p-- > 0;) {
+      if (p < slots[q].after.value_or(0)) break;
       if (AllSurvive(measures, k, Swapping(p, q))) slots.slots[q].after = p;
     }
   }

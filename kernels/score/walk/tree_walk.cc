@@ -35,11 +35,13 @@ TreeWalk::TreeWalk(const Task& task, uint32_t k, const std::vector<uint32_t>& or
     const bool sequence = slot.kind == Slot::Kind::kSequence;
     counts_exactly_ = counts_exactly_ && slot.banned == UINT32_MAX;
     from_[at].resize(slot.end - slot.first + 1);
-    for (uint32_t i = slot.end - slot.first; i-- > 0;)
+    for (uint32_t i = slot.end - slot.first; i-- > 0;) {
       from_[at][i] = std::min(1e300, from_[at][i + 1] + Below(at, slot.first + i));
-    if (sequence)
+    }
+    if (sequence) {
       from_[at][0] = std::min(
           1e300, Below(at, slot.first) * (task.items.EndAt(at) - slot.first - (at - slot.lead)));
+    }
 
     // A bound pays on fewer rows where a row costs more. The table of a permutation is seldom met
     // again once most are pruned.
@@ -77,8 +79,9 @@ double TreeWalk::Below(uint32_t slot, uint32_t position) const {
 
 double TreeWalk::RowsIn(uint32_t next, uint32_t end) const {
   const Slot& slot = slots_[depth()];
-  if (slot.kind != Slot::Kind::kSequence)
+  if (slot.kind != Slot::Kind::kSequence) {
     return from_[depth()][next - slot.first] - from_[depth()][end - slot.first];
+  }
   const auto taken = std::ranges::count_if(
       scorer_.positions(), [&](uint32_t each) { return each >= next && each < end; });
   return Below(depth(), next) * static_cast<double>(end - next - taken);
@@ -164,8 +167,9 @@ bool TreeWalk::Settles(uint32_t next, uint32_t end, bool entering, Reduction& re
   const Verdict verdict = scorer_.Judge(next);
   if (verdict == Verdict::kNone) return true;
   if (verdict == Verdict::kAll && takes_unseen_ && from_[depth()][0] < kMostWhole &&
-      reduction.AddUnseen(RowsIn(next, end)))
+      reduction.AddUnseen(RowsIn(next, end))) {
     return true;
+  }
   if (!bounds_ || (!entering && slots_[depth()].kind == Slot::Kind::kSequence)) return false;
 
   double& credit = credit_[depth()];
@@ -197,8 +201,9 @@ Suffixes& TreeWalk::TableOf(size_t chunk) {
   const Slot& slot = slots_[depth()];
   const Path positions = scorer_.positions();
   key_.assign({depth(), static_cast<uint32_t>(chunk)});
-  if (slot.kind == Slot::Kind::kSequence)
+  if (slot.kind == Slot::Kind::kSequence) {
     key_.insert(key_.end(), positions.begin() + slot.lead, positions.end());
+  }
   std::sort(key_.begin() + 2, key_.end());
   if (table_bytes_ > kTableBytes) {
     tables_.clear();

@@ -54,8 +54,9 @@ TEST(BestRows, AreTheSameInEveryVariant) {
                                     ? cost + static_cast<int64_t>(random() % 2)
                                     : static_cast<int64_t>(random() % 9) + (item == 1 ? 9 : 0),
                                 cost, item / 3, item == 1 ? -2 : item / 2 == 3};
-      for (int column = 0; column < 4; ++column)
+      for (int column = 0; column < 4; ++column) {
         constraints.columns[column].values.push_back(std::to_string(values[column]));
+      }
     }
     constraints.sums = {{"cost", {}, std::to_string(61 * scale)}, {"link", "0"}};
     constraints.quotas = {{"role", "0", 0, 1}};

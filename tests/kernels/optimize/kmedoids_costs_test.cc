@@ -115,8 +115,9 @@ TEST_P(KMedoidsCosts, EachStageOfTheCascadeIsAnUpperBoundAndUsuallyClose) {
   int close_moments = 0;
   for (int trial = 0; trial < 98; ++trial) {
     const Input input = ClumpedInput(trial, random);
-    if (input.metric == Metric::kPrecomputed || TraitsOf(input.metric).counts_mismatches())
+    if (input.metric == Metric::kPrecomputed || TraitsOf(input.metric).counts_mismatches()) {
       continue;
+    }
     const Selection selection = Reduction(input).selection;
     const auto costs = MakeCosts(input, selection, kInfinity);
     const Embedding embedding(input.data, input.data, input.metric, selection);

@@ -28,8 +28,9 @@ Model RandomModel(uint32_t items, int digits, std::mt19937& random) {
     std::vector<std::string> texts;
     while (texts.size() < count) {
       texts.push_back(absl::StrCat(static_cast<int>(random() % 7) - 1, "."));
-      for (int digit = 0; digit < digits; ++digit)
+      for (int digit = 0; digit < digits; ++digit) {
         texts.back() += static_cast<char>('0' + random() % 10);
+      }
     }
     return texts;
   };
@@ -49,11 +50,13 @@ class Formula : public OnEveryTarget {
 
   static std::string Spell(const Answer& answer) {
     std::string text = answer.rows.get_str();
-    for (const Answer::Row& row : answer.best)
+    for (const Answer::Row& row : answer.best) {
       absl::StrAppend(&text, "\n", absl::StrJoin(row.scores, " "), ": ",
                       absl::StrJoin(row.cells, " "));
-    for (const auto& [value, count] : answer.histogram)
+    }
+    for (const auto& [value, count] : answer.histogram) {
       absl::StrAppend(&text, "\n", value, " ", count.get_str());
+    }
     for (const BigInt& count : answer.item_counts) absl::StrAppend(&text, " ", count.get_str());
     return text;
   }
@@ -76,8 +79,9 @@ TEST_P(Formula, LanesAgreeWithTheExactPath) {
       const std::string condition = absl::StrCat("(", formula, ") > 2");
       const RowScores exact = ScoresOf(space, model, {condition}, memory_).value();
       int holds = 0;
-      for (int rank = 0; rank < space.count(); ++rank)
+      for (int rank = 0; rank < space.count(); ++rank) {
         holds += exact(space.Unrank(rank).value())[0] == "1" ? 1 : 0;
+      }
       model.where = {condition};
       const auto problem =
           Make(space.spec(), model, {.reduction = Asked::kCount, .prune = digits == 1});
@@ -159,11 +163,13 @@ TEST_F(Reductions, RefuseWhatTheyDidNotMake) {
     int refused = 0;
     for (int trial = 0; trial < 300; ++trial) {
       Shard shard{root.open.at(0), root.best, 400};
-      if (trial % 2 == 0)
+      if (trial % 2 == 0) {
         shard.subtree.state[random() % shard.subtree.state.size()] =
             static_cast<char>(random() % 100);
-      if (trial % 2 == 1)
+      }
+      if (trial % 2 == 1) {
         shard.incumbent.choice[random() % shard.incumbent.choice.size()] = random() % 100;
+      }
       refused += problem->Run(shard, {}).ok() ? 0 : 1;
     }
     EXPECT_GT(refused, 100);
@@ -180,10 +186,12 @@ TEST(CountByShifts, AgreesWithTheTable) {
     const uint32_t k = 1 + random() % n;
     const Space space = Space::Create({.n = n, .min_k = k, .max_k = k}).value();
     Rules rules{Drawing::Of(space).value(), {{}}};
-    for (uint32_t item = 0; item < n; ++item)
+    for (uint32_t item = 0; item < n; ++item) {
       rules.sums[0].weights.push_back((static_cast<int>(random() % 12) - 4) * (1 + trial % 3));
-    if (trial % 4 != 0)
+    }
+    if (trial % 4 != 0) {
       rules.sums[0].least = static_cast<int>(random() % (6 * k)) - 3 * static_cast<int>(k);
+    }
     if (trial % 4 != 1) rules.sums[0].most = random() % (6 * k);
     const TallyBudget ample{memory, 1e10, false, stop};
     ASSERT_EQ(CountByShifts(rules.sums[0], k, ample), CountedRows::Of(space, rules, ample)->count())

@@ -18,8 +18,9 @@ double AsPlotted(const std::string& decimal) {
 }
 
 std::string Caveat(const v1::Result& result) {
-  if (result.verdict() == v1::VERDICT_OPTIMAL || result.verdict() == v1::VERDICT_INFEASIBLE)
+  if (result.verdict() == v1::VERDICT_OPTIMAL || result.verdict() == v1::VERDICT_INFEASIBLE) {
     return "";
+  }
   return result.verdict() == v1::VERDICT_SAMPLED ? ", of a sample" : ", partial";
 }
 
@@ -33,8 +34,9 @@ std::string HistogramSvg(const v1::Legend& legend, const v1::Result& result) {
   if (values.empty()) values = {0};
   const double span = values.back() - values[0];
   double step = span > 0 ? span : 1;
-  for (size_t at = 1; at < values.size(); ++at)
+  for (size_t at = 1; at < values.size(); ++at) {
     step = std::clamp(values[at] - values[at - 1], span * 1e-9, step);
+  }
   const bool binned = AsPlotted(tally.bin_width()) > 0;
   if (binned) step = AsPlotted(tally.bin_width());
   const double width = step * std::max(1.0, std::ceil(span / step / kMostBars));
@@ -44,15 +46,17 @@ std::string HistogramSvg(const v1::Legend& legend, const v1::Result& result) {
   };
 
   std::vector<double> heights(bar_of(values.back()) + 1);
-  for (int at = 0; at < tally.counts_size(); ++at)
+  for (int at = 0; at < tally.counts_size(); ++at) {
     heights[bar_of(values[at])] += AsPlotted(tally.counts(at));
+  }
   Plot plot({absl::StrFormat("%.15g rows%s", AsPlotted(tally.rows()), Caveat(result)),
              NameIn(legend.formulas(), 0),
              "rows",
              Extent::Of({left, left + width * static_cast<double>(heights.size())}),
              {0, 1.05 * std::max(1.0, std::ranges::max(heights))}});
-  for (size_t bar = 0; bar < heights.size(); ++bar)
+  for (size_t bar = 0; bar < heights.size(); ++bar) {
     plot.Bar(left + width * static_cast<double>(bar), width, heights[bar], Plot::Colour(0));
+  }
   return plot.Svg();
 }
 
@@ -71,8 +75,9 @@ std::string FrontSvg(const v1::Legend& legend, const v1::Result& result) {
              Extent::Of(xs.empty() ? std::vector{0.0} : xs),
              Extent::Of(ys.empty() ? std::vector{0.0} : ys)});
   if (flat) plot.Path(xs, ys, "#bbb");
-  for (size_t at = 0; at < xs.size(); ++at)
+  for (size_t at = 0; at < xs.size(); ++at) {
     plot.Dot(xs[at], ys[at], Plot::Colour(0), xs.size() > 200 ? 2 : 4);
+  }
   return plot.Svg();
 }
 

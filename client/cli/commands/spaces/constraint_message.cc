@@ -57,8 +57,9 @@ absl::Status CheckValue(const v1::Constrained::Column& column, const std::string
     Tell(absl::StrCat("--quota ", Quoted(flag), ": ", Quoted(*listed), " does not count as ",
                       Quoted(value), "; if it should, pass --list-columns"));
   }
-  if (listed != column.values().end() || absl::c_linear_search(column.values(), value))
+  if (listed != column.values().end() || absl::c_linear_search(column.values(), value)) {
     return absl::OkStatus();
+  }
   const absl::StatusOr<Decimal> number = Decimal::Parse(value);
   for (const std::string& other : column.values()) {
     const absl::StatusOr<Decimal> same = number.ok() ? Decimal::Parse(other) : number;
@@ -97,9 +98,10 @@ bool ConstraintMessage::HasColumn(const std::string& name) const {
 absl::StatusOr<const v1::Constrained::Column*> ConstraintMessage::AddColumn(const std::string& name,
                                                                             Use use) {
   const bool amounts = use == Use::kAmounts;
-  if (items_.files.tables.empty())
+  if (items_.files.tables.empty()) {
     return Invalid(
         "--sum, --quota, --slots, --maximize and --minimize name the columns of a --table");
+  }
   if (!HasColumn(name)) return items_.files.tables[0].sheet().Find(name).status();
   const std::string own_name = use == Use::kGroups ? name + " (as text)" : name;
   for (const v1::Constrained::Column& column : message_.columns()) {
@@ -177,13 +179,15 @@ bool ConstraintMessage::HoldsLists(const std::string& name) const {
 
 absl::Status ConstraintMessage::AddSlots(const std::string& flag) {
   const size_t equals = flag.rfind('=');
-  if (equals == std::string::npos)
+  if (equals == std::string::npos) {
     return Invalid("--slots ", Quoted(flag), ": expected COLUMN=A,B,B/C");
+  }
   CJ_ASSIGN_OR_RETURN(const v1::Constrained::Column* column,
                       AddColumn(flag.substr(0, equals), Use::kGroups));
   std::set<std::string> known;
-  for (const std::string& cell : column->values())
+  for (const std::string& cell : column->values()) {
     absl::c_move(SplitList(cell), std::inserter(known, known.end()));
+  }
   v1::Constrained::Slots& slots = *message_.add_slots();
   slots.set_column(column->name());
   for (const absl::string_view slot : absl::StrSplit(flag.substr(equals + 1), ',')) {
@@ -202,16 +206,18 @@ absl::Status ConstraintMessage::AddIncluded(const std::string& item) {
   uint32_t number = 0;
   const bool is_number = absl::SimpleAtoi(item, &number);
   for (const Items& names : namings) {
-    if (absl::c_count(names, item) > 1)
+    if (absl::c_count(names, item) > 1) {
       return Invalid("--include: several items are called ", Quoted(item),
                      "; give its number, from 0");
+    }
     if (!absl::c_linear_search(names, item)) continue;
     message_.add_included(absl::c_find(names, item) - names.begin());
     return absl::OkStatus();
   }
-  if (!is_number)
+  if (!is_number) {
     return Invalid("--include: no item is called ", Quoted(item),
                    namings.empty() ? "" : score::Suggestion(item, namings[0]));
+  }
   message_.add_included(number);
   return absl::OkStatus();
 }
@@ -222,16 +228,18 @@ absl::Status ConstraintMessage::AddFormulas(const std::vector<std::string>& cond
   for (const auto& [name, as_number] : files.mentions.columns) {
     if (!HasColumn(name)) continue;
     if (as_number) CJ_RETURN_IF_ERROR(AddAmounts(name));
-    if (!as_number && (HoldsLists(name) || !AddAmounts(name).ok()))
+    if (!as_number && (HoldsLists(name) || !AddAmounts(name).ok())) {
       CJ_RETURN_IF_ERROR(AddColumn(name, Use::kText).status());
+    }
   }
   for (const ItemTable& table : files.tables) {  // for the server to suggest
     for (size_t column = 0; table.sheet().has_header() && column < table.sheet().columns();
          ++column) {
       const std::string& name = table.sheet().name(column);
       if (absl::c_none_of(message_.columns(),
-                          [&](const auto& each) { return each.name() == name; }))
+                          [&](const auto& each) { return each.name() == name; })) {
         message_.add_columns()->set_name(name);
+      }
     }
   }
 

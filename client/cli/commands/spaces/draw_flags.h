@@ -72,9 +72,10 @@ class DrawFlags {
         implied ? std::optional(implied->first) : std::nullopt, implied_k));
     items.lengths = {message.n()};
     if (!implied.has_value()) return absl::OkStatus();
-    if (implied->first != message.n())
+    if (implied->first != message.n()) {
       return Invalid(files.tables[0].sheet().file().name, " has ", implied->first, " rows for ",
                      message.n(), " items");
+    }
     if (implied->second.empty()) return absl::OkStatus();
     if (!items.layout.lists.empty()) return Invalid("give either --items or --name-column");
     items.layout.lists.push_back(std::move(implied->second));

@@ -15,9 +15,10 @@ std::optional<std::pair<uint64_t, Items>> ItemFiles::MatrixItems() const {
     if (use.role == 'P') return std::pair(matrix->values.rows(), matrix->row_labels);
     Items labels = matrix->column_labels;
     size_t count = matrix->values.columns;
-    for (const score::Mentions::Matrix& other : mentions.matrices)
+    for (const score::Mentions::Matrix& other : mentions.matrices) {
       count -=
           other.name == use.name && !other.beside.empty() ? std::erase(labels, other.beside) : 0;
+    }
     return std::pair(count, labels.empty() && use.role == 'M' ? matrix->row_labels : labels);
   }
   if (matrices.empty()) return std::nullopt;
@@ -41,8 +42,9 @@ std::vector<Items> ItemSpace::Namings() const {
     for (const ItemTable& table : files.tables) {
       if (column >= table.sheet().columns() || table.sheet().IsNumericColumn(column)) break;
       Items names = CellsOf(table.sheet(), column);
-      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size())
+      if (absl::flat_hash_set<std::string>(names.begin(), names.end()).size() == names.size()) {
         lists.push_back(std::move(names));
+      }
     }
     if (lists.size() == files.tables.size()) add_naming(lists);
   }

@@ -131,8 +131,9 @@ absl::StatusOr<Destination> ListingFlags::destination() const {
   if (seed_ && !sample_) return Invalid("--seed goes with --sample");
   Destination to{json_ ? Format::kJson : FormatNamed(format_), output_, column_names_};
   if (column_names_ && to.format == Format::kText) to.format = Format::kCsv;
-  if (column_names_ && to.format != Format::kCsv)
+  if (column_names_ && to.format != Format::kCsv) {
     return Invalid("--column-names goes with --format csv");
+  }
   if ((count_ || rank_of_) && IsBinary(to.format)) to.format = Format::kText;
   CJ_RETURN_IF_ERROR(CheckExtension("-o", output_, to.format));
   return to;
@@ -147,8 +148,9 @@ absl::Status ListingFlags::Run(Session& session, const v1::Space& space, RowForm
     return Invalid("--rank-of cannot go with --count, a range or a sample");
   }
   CJ_ASSIGN_OR_RETURN(const Destination to, destination());
-  if (!layout.shown.empty() && (IsBinary(to.format) || count_ || rank_of_))
+  if (!layout.shown.empty() && (IsBinary(to.format) || count_ || rank_of_)) {
     return Invalid("--show goes with rows as text, csv or jsonl");
+  }
   CJ_ASSIGN_OR_RETURN(const Client client, session.Connect());
   CJ_ASSIGN_OR_RETURN(const v1::DescribeResponse description, client.Describe(space, Interrupted));
   if (rank_of_.has_value()) {

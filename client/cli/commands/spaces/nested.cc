@@ -18,8 +18,9 @@ class Nested final : public Command {
                   {"--outer", &outer_, "How a row draws objects", families},
                   {"--inner", &inner_, "How an object draws items", families},
                   {"--ranks", &ranks_, "Print each object as its number in staged order"}});
-    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row"))
+    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row")) {
       flags.push_back(std::move(flag));
+    }
     return {"nested", "List the ways to draw K objects that each draw D of N items",
             rows_.Groups(flags),
             R"(  crossjoin nested -n 5 -k 3 -d 2

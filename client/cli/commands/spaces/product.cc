@@ -29,8 +29,9 @@ class Product final : public Command {
         absent < 2 || (absent == 3 && !rows_.has_matrices())) {
       return Invalid("give either -n or --items, or else --table");
     }
-    if (!rows_.name_column.empty() && rows_.tables.empty())
+    if (!rows_.name_column.empty() && rows_.tables.empty()) {
       return Invalid("--name-column goes with --table");
+    }
     if (distinct_ && !rows_.tables.empty()) return Invalid("--distinct goes with --items");
     google::protobuf::RepeatedField<uint64_t> lengths;
     CJ_RETURN_IF_ERROR(ReadNumberList("-n", lengths_, "a length", lengths));

@@ -59,30 +59,35 @@ std::vector<std::string> ReductionFlags::Formulas() const {
 
 absl::StatusOr<bool> ReductionFlags::Check(const ListingFlags& listing, bool has_conditions) const {
   const int asked = (objectives() > 0 ? 1 : 0) + (histogram_ ? 1 : 0) + (item_counts_ ? 1 : 0);
-  if (objectives() > 1 && !pareto_)
+  if (objectives() > 1 && !pareto_) {
     return Invalid("give --maximize or --minimize, not both nor several; or add --pareto");
+  }
   if (objectives() == 0 && (top_ || per_size_ || pareto_ || max_overlap_ || max_uses_)) {
     return Invalid(
         "--top, --per-size, --max-overlap, --max-uses and --pareto go with --maximize or "
         "--minimize");
   }
-  if (top_ == 0 || bins_ == 0)
+  if (top_ == 0 || bins_ == 0) {
     return Invalid(top_ == 0 ? "--top" : "--bins", " must be at least 1");
+  }
   if (bins_ && !histogram_) return Invalid("--bins goes with --histogram");
-  if (!plot_.empty() && !histogram_ && !pareto_)
+  if (!plot_.empty() && !histogram_ && !pareto_) {
     return Invalid("--plot goes with --histogram or --pareto");
-  if (asked + (listing.counts() ? 1 : 0) > 1)
+  }
+  if (asked + (listing.counts() ? 1 : 0) > 1) {
     return Invalid(
         "the best rows, --count, --histogram and --item-counts go with none of the others");
+  }
   const bool as_job = solving_.is_given() || exhaustive_;
   if (asked == 0 && !listing.counts() && as_job) {
     return Invalid(
         "the flags of a solve go with --maximize or --minimize, --count, --histogram or "
         "--item-counts");
   }
-  if ((asked > 0 || as_job) && listing.selects_ranks())
+  if ((asked > 0 || as_job) && listing.selects_ranks()) {
     return Invalid(
         "a reduction goes with none of --from, --limit, --shard, --rank-of and --resume");
+  }
   return asked > 0 || (listing.counts() && !listing.selects_ranks() && (as_job || has_conditions));
 }
 
@@ -91,8 +96,9 @@ std::optional<std::string> ReductionFlags::PlainObjective(const ListingFlags& li
   const bool suits = space.has_product() || space.combinations().order() == v1::ORDER_LEX ||
                      space.permutations().order() == v1::ORDER_LEX;
   if (!suits || objectives() != 1 || per_size_ || pareto_ || max_overlap_ || max_uses_ ||
-      exhaustive_ || listing.sample().has_value())
+      exhaustive_ || listing.sample().has_value()) {
     return std::nullopt;
+  }
   return Formulas()[0];
 }
 
@@ -119,8 +125,9 @@ absl::StatusOr<v1::Reduce> ReductionFlags::State(const ListingFlags& listing,
   message.mutable_show()->Assign(shown.begin(), shown.end());
   message.set_exhaustive(exhaustive_);
   if (listing.sample().has_value()) {
-    if (!listing.seed() && (solving_.has_checkpoint() || solving_.names_a_job()))
+    if (!listing.seed() && (solving_.has_checkpoint() || solving_.names_a_job())) {
       return Invalid("--checkpoint and --job need the --seed of the sample");
+    }
     message.set_sample_rows(*listing.sample());
     message.set_sample_seed(listing.seed().value_or(std::random_device()()));
   }
@@ -131,8 +138,9 @@ absl::Status ReductionFlags::Run(Session& session, const ListingFlags& listing,
                                  const ItemSpace& items, v1::Constrained rows, bool plain,
                                  const std::vector<std::string>& shown) {
   CJ_ASSIGN_OR_RETURN(const Destination to, listing.destination());
-  if (IsBinary(to.format))
+  if (IsBinary(to.format)) {
     return Invalid("the best rows and other reductions print as text, csv, jsonl or --json");
+  }
   CJ_RETURN_IF_ERROR(CheckWritable(to.path));
   CJ_RETURN_IF_ERROR(CheckOutput("--plot", plot_, Format::kSvg));
 
@@ -147,8 +155,9 @@ absl::Status ReductionFlags::Run(Session& session, const ListingFlags& listing,
   } else {
     CJ_ASSIGN_OR_RETURN(*problem.mutable_reduce(), State(listing, shown));
     *problem.mutable_reduce()->mutable_rows() = std::move(rows);
-    for (const auto& formulas : {Formulas(), shown})
+    for (const auto& formulas : {Formulas(), shown}) {
       legend.mutable_formulas()->Add(formulas.begin(), formulas.end());
+    }
     legend.set_table_rows(listing.sample().value_or(0));
   }
   if (solving_.detaches()) {

@@ -41,8 +41,9 @@ Json RowAsJson(const v1::Legend& legend, const std::vector<Items>& lists,
 
 Json ExactAll(const google::protobuf::RepeatedPtrField<std::string>& decimals) {
   Json numbers = Json::array();
-  for (const std::string& decimal : decimals)
+  for (const std::string& decimal : decimals) {
     numbers.push_back(decimal.empty() ? Json() : Exact(decimal));
+  }
   return numbers;
 }
 
@@ -64,14 +65,17 @@ Report ReportRanking(const v1::Legend& legend, const v1::Result& result) {
     if (row.cells_size() >= widest.cells_size()) widest = row;
   }
   const auto cells = static_cast<uint32_t>(widest.cells_size());
-  for (int at = 0; at < std::max(widest.scores_size(), 1); ++at)
+  for (int at = 0; at < std::max(widest.scores_size(), 1); ++at) {
     report.columns.push_back(widest.scores().empty() ? "score" : absl::StrCat("score", at + 1));
+  }
   const int scores = static_cast<int>(report.columns.size());
   for (std::string& name :
-       RowFormat::ColumnNames({cells / std::max(legend.object_cells(), 1U), cells}))
+       RowFormat::ColumnNames({cells / std::max(legend.object_cells(), 1U), cells})) {
     report.columns.push_back(std::move(name));
-  for (int at = 0; at < widest.shown_size(); ++at)
+  }
+  for (int at = 0; at < widest.shown_size(); ++at) {
     report.columns.push_back(NameIn(legend.formulas(), scores + at));
+  }
 
   report.whole = {{"status", StatusName(result)},
                   {"best", report.records},
@@ -113,12 +117,14 @@ Report ReportTally(const v1::Legend& legend, const v1::Result& result) {
   if (!tally.bin_width().empty()) report.whole["bin_width"] = Exact(tally.bin_width());
   report.whole["seconds"] = result.seconds();
 
-  if (tally.reduction() == v1::REDUCTION_HISTOGRAM && unplaced > 0)
+  if (tally.reduction() == v1::REDUCTION_HISTOGRAM && unplaced > 0) {
     Tell(absl::StrCat("the formula has no value in ", unplaced.get_str(),
                       " rows, which are left out"));
-  if (partial)
+  }
+  if (partial) {
     report.note = absl::StrCat("partial (", StatusName(result), " after ",
                                RoughTime(result.seconds()), "): there may be more rows than these");
+  }
   if (sampled) report.note = "this is " + OfSample(legend);
   if (tally.rows() == "0" && report.note.empty()) report.note = kNoRowQualifies;
   return report;

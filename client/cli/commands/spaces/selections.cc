@@ -18,8 +18,9 @@ class SelectionCommand final : public Command {
                                        : draw_.Flags({"lex", "colex", "revolving-door", "split"});
     flags.push_back({"--repeat", &repeat_, "An item may be drawn more than once"});
     flags.push_back({"--distinct", &distinct_, "With --items: equal items are interchangeable"});
-    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row"))
+    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row")) {
       flags.push_back(std::move(flag));
+    }
     if (ordered_) {
       flags.push_back({"--derangements", &derangements_, "No item stands at its own position"});
     } else {
@@ -88,10 +89,12 @@ class SelectionCommand final : public Command {
   absl::StatusOr<std::vector<std::string>> ReadItems(v1::Selection& selection,
                                                      ItemSpace& items) const {
     if (weights_.empty()) {
-      if (min_sum_ || max_sum_ || !weight_column_.empty())
+      if (min_sum_ || max_sum_ || !weight_column_.empty()) {
         return Invalid("--min-sum and --max-sum go with --weights, as does --weight-column");
-      if (!rows_.name_column.empty() && items.files.tables.empty())
+      }
+      if (!rows_.name_column.empty() && items.files.tables.empty()) {
         return Invalid("--name-column goes with --table or --weights");
+      }
       CJ_RETURN_IF_ERROR(draw_.Fill(selection, items, rows_.SlotCount()));
       return std::vector<std::string>();
     }
@@ -103,8 +106,9 @@ class SelectionCommand final : public Command {
     const size_t count = weights.amounts.size();
     CJ_RETURN_IF_ERROR(
         draw_.Fill(selection, items.layout, {.encoding = reading.sheet.encoding}, count));
-    if (count != selection.n())
+    if (count != selection.n()) {
       return Invalid(weights_, " has ", count, " weights for ", selection.n(), " items");
+    }
     if (!weights.names.empty()) {
       if (!items.layout.lists.empty()) return Invalid("give either --items or --name-column");
       items.layout.lists.push_back(std::move(weights.names));

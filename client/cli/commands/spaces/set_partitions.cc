@@ -16,8 +16,9 @@ class SetPartitions final : public Command {
         {"--items", &items_, "Instead of -n: a file with one item a line; rows show as blocks"},
         {"-k", &k_, "The number of blocks; or A..B [every number]"},
         {"--sizes", &sizes_, "Instead of -k: the sizes of the blocks, such as 3,3,4"}};
-    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row"))
+    for (Flag& flag : rows_.TableFlags("Instead of -n: a table with an item in each row")) {
       flags.push_back(std::move(flag));
+    }
     return {"set-partitions", "List the ways to split N items into blocks", rows_.Groups(flags),
             R"(  crossjoin set-partitions -n 4 -k 2
   crossjoin set-partitions --items names.txt --sizes 3,3,4 --sample 1
@@ -44,9 +45,10 @@ class SetPartitions final : public Command {
       message.set_n(layout.lists[0].size());
     }
     for (const ItemTable& table : files.tables) {
-      if ((n_ || layout.blocks) && table.items() != message.n())
+      if ((n_ || layout.blocks) && table.items() != message.n()) {
         return Invalid(table.sheet().file().name, " has ", table.items(), " rows for ", message.n(),
                        " items");
+      }
       message.set_n(table.items());
       if (!table.names().empty()) layout = {.lists = {table.names()}, .blocks = true};
     }

@@ -68,8 +68,9 @@ std::optional<uint32_t> SpaceFlags::SlotCount() const {
 
 std::vector<std::string> SpaceFlags::Formulas() const {
   std::vector<std::string> formulas = reduction_.Formulas();
-  for (const Repeated* more : {&where_, &shown_})
+  for (const Repeated* more : {&where_, &shown_}) {
     formulas.insert(formulas.end(), more->values.begin(), more->values.end());
+  }
   return formulas;
 }
 
@@ -80,21 +81,25 @@ absl::StatusOr<ItemFiles> SpaceFlags::Load() const {
   options.sheet.most_rows = kMaxFilterWork;
   for (const std::string& formula : formulas) {
     for (const auto& [name, as_number] :
-         score::Mentions::In({formula}).value_or(score::Mentions()).columns)
+         score::Mentions::In({formula}).value_or(score::Mentions()).columns) {
       options.wanted.push_back(name);
+    }
   }
-  for (const std::string& sum : sums_.values)
+  for (const std::string& sum : sums_.values) {
     options.wanted.push_back(sum.substr(0, sum.rfind('=')));
+  }
   for (const Repeated* rules : {&quotas_, &slots_}) {
-    for (const std::string& rule : rules->values)
+    for (const std::string& rule : rules->values) {
       options.wanted.push_back(rule.substr(0, rule.find_first_of(":=")));
+    }
   }
   for (const std::string& path : table_.empty() ? tables : std::vector{table_}) {
     CJ_ASSIGN_OR_RETURN(files.tables.emplace_back(), cli::Load(path, ItemTable::Parse, options));
   }
   for (const std::string& name : list_columns_) {
-    if (!IsColumnOf(files.tables, name))
+    if (!IsColumnOf(files.tables, name)) {
       return Invalid("--list-columns: no --table has a column ", Quoted(name));
+    }
   }
 
   const auto columns = std::ranges::stable_partition(
@@ -105,10 +110,12 @@ absl::StatusOr<ItemFiles> SpaceFlags::Load() const {
 
   for (const std::string& flag : matrices_.values) {
     const std::pair<std::string, std::string> parts = absl::StrSplit(flag, absl::MaxSplits('=', 1));
-    if (parts.first.empty() || parts.second.empty())
+    if (parts.first.empty() || parts.second.empty()) {
       return Invalid("--matrix ", Quoted(flag), ": expected NAME=FILE");
-    if (std::ranges::count(files.matrices, parts.first, &score::NamedMatrix::name) > 0)
+    }
+    if (std::ranges::count(files.matrices, parts.first, &score::NamedMatrix::name) > 0) {
       return Invalid("--matrix: two are called ", Quoted(parts.first));
+    }
     const bool square = std::ranges::any_of(files.mentions.matrices, [&](const auto& use) {
       return use.name == parts.first && (use.role == 'M' || use.role == 'F');
     });
@@ -148,8 +155,9 @@ absl::Status SpaceFlags::Run(Session& session, ItemSpace items) {
                                                      0;
   if (reduces) {
     std::optional<std::string> column = reduction_.PlainObjective(listing_, items.space);
-    if (column && (Formulas().size() > 1 || !IsColumnOf(items.files.tables, *column)))
+    if (column && (Formulas().size() > 1 || !IsColumnOf(items.files.tables, *column))) {
       column.reset();
+    }
     CJ_ASSIGN_OR_RETURN(v1::Constrained rows, Constrain(items, column));
     return reduction_.Run(session, listing_, items, std::move(rows), column.has_value(),
                           shown_.values);

@@ -42,8 +42,9 @@ absl::StatusOr<bool> MatrixHasHeader(const Sheet& sheet, bool square) {
 // They are words, or stand under a blank corner, or repeat the header.
 bool HasRowLabels(const Sheet& sheet) {
   bool repeats = sheet.has_header() && sheet.rows() + 1 == sheet.columns();
-  for (size_t row = 0; repeats && row < sheet.rows(); ++row)
+  for (size_t row = 0; repeats && row < sheet.rows(); ++row) {
     repeats = sheet.cell(row, 0) == sheet.name(row + 1);
+  }
   return repeats || !sheet.IsNumericColumn(0) || (sheet.has_header() && sheet.name(0).empty());
 }
 
@@ -76,8 +77,9 @@ absl::StatusOr<score::NamedMatrix> ParseMatrixFile(InputFile file, const MatrixO
                         CompleteRows(sheet, {column}, false, notes, /*offer_drop=*/false));
     CJ_ASSIGN_OR_RETURN(std::vector<std::string> decimals,
                         ReadDecimals(sheet, rows, column, notes));
-    for (const size_t row : rows)
+    for (const size_t row : rows) {
       matrix.values.values[row * matrix.values.columns + column - first] = std::move(decimals[row]);
+    }
   }
   return matrix;
 }

@@ -38,8 +38,9 @@ class AtMost {
   // their counts in the cache.
   std::optional<int32_t> Modulo(int32_t prime, const StopCheck& stop) {
     constexpr int kTogether = 8;
-    if (!InDoubt())
+    if (!InDoubt()) {
       return limit_ < before_[k_] ? 0 : mpz_fdiv_ui(Binomial(n_, k_).get_mpz_t(), prime);
+    }
     counts_.resize(k_ + 1);
     for (int j = 0; j <= k_; ++j) {
       counts_[j].reserve(widths_[j]);
@@ -77,8 +78,9 @@ class AtMost {
     const auto add = [prime](int32_t a, int32_t b) {
       return a - prime + b + ((a - prime + b) >> 31 & prime);
     };
-    for (int64_t t = std::max<int64_t>(0, -shift); t < width; ++t)
+    for (int64_t t = std::max<int64_t>(0, -shift); t < width; ++t) {
       to[t] = add(to[t], from[t + shift]);
+    }
     all_[j] = add(all_[j], all_[j - 1]);
   }
 
@@ -103,8 +105,9 @@ std::optional<BigInt> CountByShifts(const SumRule& rule, uint32_t k, const Tally
   const Wide unit = std::max<Wide>(1, ToWide(common));
   if ((weights.back() - weights[0]) / unit > INT32_MAX) return std::nullopt;
   std::vector<int64_t> before = {0};
-  for (const Wide weight : weights)
+  for (const Wide weight : weights) {
     before.push_back(before.back() + static_cast<int64_t>((weight - weights[0]) / unit));
+  }
 
   const BigInt sets = Binomial(weights.size(), k);
   const double primes = static_cast<double>(mpz_sizeinbase(sets.get_mpz_t(), 2)) / 30 + 1;
@@ -116,8 +119,9 @@ std::optional<BigInt> CountByShifts(const SumRule& rule, uint32_t k, const Tally
                  room < 0 ? -1 : static_cast<int64_t>(std::min<Wide>(room / unit, before.back())));
     const auto bytes = static_cast<uint64_t>(std::min(table.bytes(), 1e18));
     if (table.steps() * primes * kStepNanoseconds > budget.nanoseconds ||
-        !budget.memory.Require("counting", bytes).ok())
+        !budget.memory.Require("counting", bytes).ok()) {
       return std::nullopt;
+    }
     const absl::Cleanup give_back = [&] { budget.memory.Release(bytes); };
 
     BigInt own;
