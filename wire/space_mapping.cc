@@ -138,6 +138,7 @@ absl::StatusOr<score::Model> ReadFormulaModel(const v1::Constrained& message) {
   if (message.conflicts_size() % 2 != 0) return Invalid("conflicts come in pairs");
   Constraints constraints;
   for (const v1::Constrained::Column& column : message.columns()) {
+    if (column.name() == kVersionFence) continue;
     constraints.columns.push_back(
         {column.name(), {column.values().begin(), column.values().end()}, column.lists()});
   }

@@ -11,6 +11,10 @@
 
 namespace crossjoin {
 
+// A server of 0.2.0 would skip formulas, included items, slots and lists, and so give wrong rows.
+// Clients add a column of this name, with no values, which that server refuses and later ones skip.
+inline constexpr char kVersionFence[] = "(this request needs a newer server)";
+
 // Both give the space before any filter.
 absl::StatusOr<SpaceSpec> ReadSpace(const v1::Space& message);
 absl::StatusOr<Space> MakeSpace(const v1::Space& message, MemoryLease& memory);

@@ -259,3 +259,12 @@ def test_a_count_goes_on_from_its_checkpoints(tmp_path):
         "optimal",
         even,
     )
+
+
+def test_a_matrix_may_end_its_lines_with_a_separator(write):
+    trailing = write(ROADS.read_text().replace("\n", ",\n"))
+    tours = [
+        solve("permutations", "--matrix", f"D={path}", "--minimize", "tour(D)")["best"]
+        for path in (ROADS, trailing)
+    ]
+    assert tours[0] == tours[1]

@@ -15,6 +15,8 @@ Range = Number | tuple[Number | None, Number | None]
 Sums = Mapping[Any, Range]
 Quotas = Mapping[Any, Range]
 
+_VERSION_FENCE = "(this request needs a newer server)"  # see wire/space_mapping.h
+
 
 def _ends(limits: Range) -> tuple[Any, Any]:
     least, most = limits if isinstance(limits, tuple | list) else (limits, limits)
@@ -134,6 +136,8 @@ class Constraints:
             "where": self.conditions,
             "matrices": matrices_of(self.matrices),
         }
+        if rows["where"] or rows["included"] or rows["slots"] or lists_named:
+            rows["columns"] = [*rows["columns"], {"name": _VERSION_FENCE, "values": []}]
         named = space._spelling.lists and not isinstance(space._spelling, BlockSpelling)
         if self.matrices and named:
             rows["item_names"] = list(map(str, itertools.chain(*lists)))

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "absl/algorithm/container.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/commands/answers.h"
 #include "client/cli/commands/arguments.h"
@@ -144,7 +145,12 @@ absl::StatusOr<v1::Constrained> SpaceFlags::Constrain(
   if (!conflicts_.empty()) CJ_RETURN_IF_ERROR(message.AddConflicts(conflicts_));
   if (column.has_value()) CJ_RETURN_IF_ERROR(message.AddAmounts(*column));
   if (for_formulas) CJ_RETURN_IF_ERROR(message.AddFormulas(where_.values));
-  return std::move(message).Finish();
+  v1::Constrained rows = std::move(message).Finish();
+  if (!rows.where().empty() || !rows.included().empty() || !rows.slots().empty() ||
+      absl::c_any_of(rows.columns(), [](const auto& each) { return each.lists(); })) {
+    rows.add_columns()->set_name(kVersionFence);
+  }
+  return rows;
 }
 
 absl::Status SpaceFlags::Run(Session& session, ItemSpace items) {

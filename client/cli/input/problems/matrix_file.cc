@@ -67,11 +67,15 @@ absl::StatusOr<score::NamedMatrix> ParseMatrixFile(InputFile file, const MatrixO
           [&](const Sheet& each) { return MatrixHasHeader(each, options.square); }, notes));
   CJ_RETURN_IF_ERROR(CheckRows(sheet));
   const size_t first = HasRowLabels(sheet) ? 1 : 0;
-  if (first == sheet.columns()) return Invalid(sheet.file().name, " has no column of numbers");
+  size_t end = sheet.columns();  // less any that a trailing separator makes
+  while (end > first && sheet.IsEmptyColumn(end - 1) &&
+         (!sheet.has_header() || sheet.name(end - 1).empty()))
+    --end;
+  if (first == end) return Invalid(sheet.file().name, " has no column of numbers");
   if (first == 1) matrix.row_labels = CellsOf(sheet, 0);
-  matrix.values.columns = sheet.columns() - first;
+  matrix.values.columns = end - first;
   matrix.values.values.resize(sheet.rows() * matrix.values.columns);
-  for (size_t column = first; column < sheet.columns(); ++column) {
+  for (size_t column = first; column < end; ++column) {
     if (sheet.has_header()) matrix.column_labels.push_back(sheet.name(column));
     CJ_ASSIGN_OR_RETURN(const std::vector<size_t> rows,
                         CompleteRows(sheet, {column}, false, notes, /*offer_drop=*/false));
