@@ -28,6 +28,9 @@ if(CROSSJOIN_SANITIZE_THREADS)
 endif()
 
 add_subdirectory(bench)
+if(CROSSJOIN_CUDA)
+  add_subdirectory(emulator)
+endif()
 
 if(CMAKE_CXX_FLAGS MATCHES fuzzer-no-link)
   add_executable(fuzzer fuzz/fuzz_main.cc)

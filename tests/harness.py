@@ -105,7 +105,8 @@ def cpu_seconds(pid):
 class Server(contextlib.AbstractContextManager):
     """A crossjoin-server process on loopback. It keeps its address across restarts."""
 
-    def __init__(self, *args, address="127.0.0.1:0", limits=None, **options):
+    def __init__(self, *args, address="127.0.0.1:0", limits=None, folder=BIN, **options):
+        self.program = folder / "crossjoin-server"
         self.args = [*map(str, args)]
         self.address = address
         self.limits = limits
@@ -119,7 +120,7 @@ class Server(contextlib.AbstractContextManager):
         self.log = ""
         self.metrics_address = f"127.0.0.1:{free_port()}"
         addresses = ["--listen", self.address, "--metrics-listen", self.metrics_address]
-        line = limited([BIN / "crossjoin-server", *addresses, *self.args], self.limits)
+        line = limited([self.program, *addresses, *self.args], self.limits)
         self.process = subprocess.Popen(line, stderr=descriptor, **self.options)
         os.close(descriptor)
         wait_until(lambda: self.process.poll() is not None or "\n" in self.read_log())

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/cuda/buffer.h"
+#include "kernels/cuda/residents.h"
 
 namespace crossjoin::cuda {
 
@@ -81,16 +82,16 @@ class CudaBackend::Workspace {
 
   absl::Status FloatSavings(const FloatPoints& points, const FloatPricing& pricing, float* out) {
     if (pricing.tiles.empty()) return absl::OkStatus();
-    if (std::exchange(float_points_id_, points.id) != points.id) {
-      CJ_RETURN_IF_ERROR(float_points_.Upload(points.values));
-    }
+    const auto upload = [&](Buffer<float>& values) { return values.Upload(points.values); };
+    CJ_ASSIGN_OR_RETURN(const Buffer<float>* values,
+                        float_points_.Get(points.id, points.values.size() * sizeof(float), upload));
     const size_t size = pricing.tiles.size() * kCandidateGroup;
     CJ_RETURN_IF_ERROR(reaches_.Upload(pricing.reaches));
     CJ_RETURN_IF_ERROR(groups_.Upload(pricing.groups));
     CJ_RETURN_IF_ERROR(pricing_tiles_.Upload(pricing.tiles));
     CJ_RETURN_IF_ERROR(float_results_.Reserve(size));
     CJ_RETURN_IF_ERROR(Launch(
-        FloatSavingsKernel{float_points_.get(),
+        FloatSavingsKernel{values->get(),
                            reaches_.get(),
                            groups_.get(),
                            reinterpret_cast<const FloatSavingsKernel::Tile*>(pricing_tiles_.get()),
@@ -130,6 +131,17 @@ class CudaBackend::Workspace {
 
  private:
   static constexpr size_t kMostPanelBytes = 256 << 20;
+
+  struct Points {
+    explicit Points(Gpu& gpu) : coordinates(gpu), weights(gpu), origins(gpu) {}
+    Buffer<double> coordinates, weights, origins;
+  };
+
+  struct Levels {
+    explicit Levels(Gpu& gpu) : levels(gpu), candidates(gpu) {}
+    Buffer<Level> levels;
+    Buffer<MinPlusKernel::Row> candidates;
+  };
 
   absl::Status Launch(const Kernel& kernel) { return StatusOf(gpu_.Launch(kernel, 0)); }
 
@@ -171,29 +183,31 @@ class CudaBackend::Workspace {
   }
 
   absl::StatusOr<DevicePoints> Stage(const PointsView& view) {
-    if (std::exchange(points_id_, view.id) != view.id) {
-      CJ_RETURN_IF_ERROR(coordinates_.Upload(view.coordinates));
-      CJ_RETURN_IF_ERROR(weights_.Upload(view.weights));
-      CJ_RETURN_IF_ERROR(origins_.Upload(view.origins));
-    }
-    return DevicePoints{coordinates_.get(),
-                        weights_.get(),
-                        origins_.get(),
+    const auto upload = [&](Points& points) {
+      CJ_RETURN_IF_ERROR(points.coordinates.Upload(view.coordinates));
+      CJ_RETURN_IF_ERROR(points.weights.Upload(view.weights));
+      return points.origins.Upload(view.origins);
+    };
+    const size_t numbers = view.coordinates.size() + view.weights.size() + view.origins.size();
+    CJ_ASSIGN_OR_RETURN(const Points* points,
+                        points_.Get(view.id, numbers * sizeof(double), upload));
+    return DevicePoints{points->coordinates.get(),
+                        points->weights.get(),
+                        points->origins.get(),
                         static_cast<uint32_t>(view.weights.size()),
                         static_cast<uint32_t>(view.dimensions),
                         static_cast<uint32_t>(view.norm)};
   }
 
-  absl::Status Stage(const LevelsView& view) {
-    if (std::exchange(levels_id_, view.id) == view.id) return absl::OkStatus();
+  static absl::Status UploadLevels(const LevelsView& view, Levels& to) {
     std::vector<MinPlusKernel::Row> candidates;
     for (const Level* row = view.levels; candidates.size() < view.rebates.size();
          row += view.length) {
       candidates.push_back(
           {view.rebates[candidates.size()], 0, std::accumulate(row, row + view.length, 0U)});
     }
-    CJ_RETURN_IF_ERROR(candidates_.Upload(candidates));
-    return levels_.Upload({view.levels, view.length * candidates.size()});
+    CJ_RETURN_IF_ERROR(to.candidates.Upload(candidates));
+    return to.levels.Upload({view.levels, view.length * candidates.size()});
   }
 
   absl::StatusOr<MinPlusKernel::Tally> RunPanel(const LevelsView& view, const Prefixes& panel,
@@ -207,19 +221,21 @@ class CudaBackend::Workspace {
     const auto rows = static_cast<uint32_t>(panel.rows);
     const auto words = static_cast<uint32_t>(view.length / sizeof(uint32_t));
     static constexpr MinPlusKernel::Tally kNoneFound{~uint64_t{0}, 0};
-    CJ_RETURN_IF_ERROR(Stage(view));
+    CJ_ASSIGN_OR_RETURN(const Levels* resident,
+                        levels_.Get(view.id, view.length * view.rebates.size(),
+                                    [&](Levels& to) { return UploadLevels(view, to); }));
     CJ_RETURN_IF_ERROR(indices_.Send({panel.items, panel.rows * panel.width}));
     CJ_RETURN_IF_ERROR(prefixes_.Send(prefixes));
     CJ_RETURN_IF_ERROR(tally_.Send({&kNoneFound, 1}));
     CJ_RETURN_IF_ERROR(minima_.Reserve(size_t{rows} * (words + 1)));
     CJ_RETURN_IF_ERROR(found_.Reserve(capacity));
-    const auto* levels = reinterpret_cast<const uint32_t*>(levels_.get());
+    const auto* levels = reinterpret_cast<const uint32_t*>(resident->levels.get());
     uint32_t* const totals = minima_.get() + size_t{rows} * words;
     CJ_RETURN_IF_ERROR(
         Launch(MinimaKernel{levels, words, indices_.get(), rows, static_cast<uint32_t>(panel.width),
                             minima_.get(), totals}));
     CJ_RETURN_IF_ERROR(Launch(MinPlusKernel{minima_.get(), totals, prefixes_.get(), rows, levels,
-                                            candidates_.get(), panel.first_after(0),
+                                            resident->candidates.get(), panel.first_after(0),
                                             static_cast<uint32_t>(view.rebates.size()), words,
                                             threshold, found_.get(), capacity, tally_.get()}));
     MinPlusKernel::Tally tally{};
@@ -236,24 +252,18 @@ class CudaBackend::Workspace {
   Buffer<uint8_t> pinned_[2] = {Buffer<uint8_t>(gpu_, Memory::kPinned),
                                 Buffer<uint8_t>(gpu_, Memory::kPinned)};
 
-  uint64_t points_id_ = 0;
-  Buffer<double> coordinates_{gpu_};
-  Buffer<double> weights_{gpu_};
-  Buffer<double> origins_{gpu_};
+  Residents<Points> points_{gpu_};
   Buffer<double> prices_{gpu_};
   Buffer<double> results_{gpu_};
   Buffer<uint32_t> indices_{gpu_};
 
-  uint64_t float_points_id_ = 0;
-  Buffer<float> float_points_{gpu_};
+  Residents<Buffer<float>> float_points_{gpu_};
   Buffer<float> reaches_{gpu_};
   Buffer<float> groups_{gpu_};
   Buffer<PricingTile> pricing_tiles_{gpu_};
   Buffer<float> float_results_{gpu_};
 
-  uint64_t levels_id_ = 0;
-  Buffer<Level> levels_{gpu_};
-  Buffer<MinPlusKernel::Row> candidates_{gpu_};
+  Residents<Levels> levels_{gpu_};
   std::vector<MinPlusKernel::Row> host_prefixes_;
   Buffer<MinPlusKernel::Row> prefixes_{gpu_};
   Buffer<uint32_t> minima_{gpu_};  // then their totals

@@ -1,4 +1,4 @@
-// One GPU as a back end. Calls take turns. The last points and levels stay on the device.
+// One GPU as a back end. Calls take turns. Recent data sets stay on the device.
 #pragma once
 
 #include <memory>

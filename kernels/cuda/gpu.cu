@@ -3,6 +3,7 @@
 #include <cub/block/block_reduce.cuh>
 
 #include "kernels/cuda/gpu.h"
+#include "kernels/cuda/stream.h"
 
 namespace crossjoin::cuda {
 namespace {
@@ -51,20 +52,18 @@ class RealGpu final : public Gpu {
  public:
   explicit RealGpu(int device) : device_(device) {}
   ~RealGpu() override {
-    for (cudaStream_t stream : streams_) {
-      if (stream != nullptr) cudaStreamDestroy(stream);
-    }
+    Here([&] {
+      for (Stream& stream : streams_) stream.Close();
+      return cudaSuccess;
+    });
   }
 
   Error Open() {
     cudaDeviceProp properties{};
     if (Error error = ErrorOf(cudaGetDeviceProperties(&properties, device_))) return error;
     name_ = "cuda:" + std::to_string(device_) + " (" + properties.name + ")";
-    for (cudaStream_t& stream : streams_) {
-      if (Error error =
-              Here([&] { return cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking); })) {
-        return error;
-      }
+    for (Stream& stream : streams_) {
+      if (Error error = Here([&] { return stream.Open(); })) return error;
     }
     return nullptr;
   }
@@ -82,15 +81,16 @@ class RealGpu final : public Gpu {
   }
 
   Error Copy(void* to, const void* from, size_t bytes, int stream) override {
-    return Here(
-        [&] { return cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, streams_[stream]); });
+    return Here([&] {
+      return streams_[stream].Copy(static_cast<char*>(to), static_cast<const char*>(from), bytes);
+    });
   }
 
   Error Launch(const Kernel& kernel, int stream) override {
     return Here([&] {
       std::visit(
           [&](const auto& each) {
-            RunBlock<<<each.blocks(), kThreads, 0, streams_[stream]>>>(each);
+            RunBlock<<<each.blocks(), kThreads, 0, streams_[stream].handle()>>>(each);
           },
           kernel);
       return cudaPeekAtLastError();
@@ -98,20 +98,24 @@ class RealGpu final : public Gpu {
   }
 
   Error Wait(int stream) override {
-    return Here([&] { return cudaStreamSynchronize(streams_[stream]); });
+    return Here([&] { return streams_[stream].Wait(); });
   }
 
  private:
-  // Any thread may call, and the current device belongs to the thread.
+  // Any thread may call, and the current device belongs to the thread. A device that hangs gets no
+  // more calls, as even freeing its memory would wait for it.
   template <typename Call>
   Error Here(const Call& call) {
-    const cudaError_t chosen = cudaSetDevice(device_);
-    return ErrorOf(chosen != cudaSuccess ? chosen : call());
+    cudaError_t code = hangs_ ? cudaErrorTimeout : cudaSetDevice(device_);
+    if (code == cudaSuccess) code = call();
+    hangs_ = code == cudaErrorTimeout;
+    return ErrorOf(code);
   }
 
   const int device_;
   std::string name_;
-  cudaStream_t streams_[kStreams] = {};
+  Stream streams_[kStreams];
+  bool hangs_ = false;
 };
 
 }  // namespace
@@ -123,10 +127,11 @@ std::vector<std::unique_ptr<Gpu>> OpenGpus(std::string& reason, std::vector<std:
   reason = code != cudaSuccess ? ErrorOf(code) : "no GPU is visible";
   int driver = 0;  // stays 0 on a machine with no driver
   cudaDriverGetVersion(&driver);
-  if (driver != 0 && code != cudaSuccess && code != cudaErrorNoDevice) {
-    faults.push_back(reason + ": the driver has CUDA " + std::to_string(driver / 1000) +
-                     ", and this build needs CUDA " + std::to_string(CUDART_VERSION / 1000));
+  if (driver != 0 && code == cudaErrorInsufficientDriver) {
+    reason += ": the driver has CUDA " + std::to_string(driver / 1000) +
+              ", and this build needs CUDA " + std::to_string(CUDART_VERSION / 1000);
   }
+  if (driver != 0 && code != cudaSuccess && code != cudaErrorNoDevice) faults.push_back(reason);
   for (int device = 0; device < count; ++device) {
     auto gpu = std::make_unique<RealGpu>(device);
     if (const Error failure = gpu->Open()) {

@@ -154,6 +154,15 @@ TEST_P(Parity, SolvesKMedoidsToTheSameMedoids) {
   }
 }
 
+TEST_P(Parity, CopiesMoreThanItsStagingMemoryHolds) {
+  std::vector<uint32_t> sent(2'500'001);
+  std::iota(sent.begin(), sent.end(), 7);
+  std::vector<uint32_t> back(sent.size());
+  Buffer<uint32_t> buffer(*gpu_);
+  ASSERT_TRUE(buffer.Send(sent).ok() && buffer.Download(back.data(), back.size()).ok());
+  EXPECT_TRUE(back == sent);
+}
+
 TEST_P(Parity, PassesTheCheckAtStartUp) { EXPECT_EQ(CheckAgainstCpu(*backend_), absl::OkStatus()); }
 
 INSTANTIATE_TEST_SUITE_P(Gpu, Parity, testing::Values("Simulated", "Real"),
@@ -178,19 +187,26 @@ TEST(CudaBackend, SurvivesTheFailureOfEveryCall) {
   EXPECT_EQ(simulation.allocations, 0);
 }
 
-TEST(CudaBackend, KeepsThePointsOnTheDevice) {
+TEST(CudaBackend, KeepsThePointsOfJobsThatTakeTurns) {
   Simulation simulation;
   CudaBackend backend(std::make_unique<SimulatedGpu>(simulation));
   const kmedoids::Input input{{16, 100, std::vector<double>(1600, 1)}};
   const kmedoids::Embedding costs(input.data, input.data, input.metric,
                                   kmedoids::Selection::All(input));
   const AlignedVector<double> prices(16, 1.0);
-  double saving = 0;
-  ASSERT_TRUE(backend.Savings(*costs.view(), {0}, prices.data(), &saving).ok());
-  simulation.copied_bytes = 0;
-  ASSERT_TRUE(backend.Savings(*costs.view(), {1}, prices.data(), &saving).ok());
-  EXPECT_EQ(saving, 16);
-  EXPECT_LT(simulation.copied_bytes, 200);
+  const auto uploads = [&](uint64_t id) {
+    PointsView points = *costs.view();
+    points.id = id;
+    double saving = 0;
+    simulation.copied_bytes = 0;
+    EXPECT_TRUE(backend.Savings(points, {0}, prices.data(), &saving).ok());
+    EXPECT_EQ(saving, 16);
+    return simulation.copied_bytes > 200;
+  };
+  EXPECT_TRUE(uploads(1) && uploads(2));
+  EXPECT_FALSE(uploads(1) || uploads(2));
+  for (uint64_t id = 3; id < 30; ++id) EXPECT_TRUE(uploads(id) && !uploads(1));
+  EXPECT_TRUE(uploads(2));
 }
 
 TEST(SimulatedGrid, ExposesAMissingBarrier) {
