@@ -27,6 +27,18 @@ if(CROSSJOIN_SANITIZE_THREADS)
   endforeach()
 endif()
 
+# The scheduler alone under ThreadSanitizer, in the ordinary build: seconds, where all takes minutes.
+if(NOT CROSSJOIN_SANITIZE AND NOT CROSSJOIN_SANITIZE_THREADS)
+  file(GLOB raced CONFIGURE_DEPENDS concurrency/*.cc sanitizers/threads.cc)
+  add_executable(scheduler_races EXCLUDE_FROM_ALL ${raced} ../kernels/optimize/search.cc ../server/scheduling/arena.cc
+    ../server/scheduling/thread_pool.cc ../server/scheduling/plain_threads.cc ../server/telemetry/metrics.cc)
+  target_compile_options(scheduler_races PRIVATE -fsanitize=thread -Og -g1)
+  target_link_libraries(scheduler_races PRIVATE -fsanitize=thread GTest::gtest_main
+    absl::flat_hash_map absl::statusor absl::synchronization PkgConfig::prometheus TBB::tbb)
+  target_include_directories(scheduler_races PRIVATE ${PROJECT_SOURCE_DIR})
+  set_target_properties(scheduler_races PROPERTIES ENABLE_EXPORTS ON EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+endif()
+
 add_subdirectory(bench)
 if(CROSSJOIN_CUDA)
   add_subdirectory(emulator)
