@@ -13,9 +13,10 @@ from dnslib import QTYPE, RR, A
 from dnslib.server import DNSLogger, DNSServer
 
 from chaos import SLOW_STREAM, chaos
-from harness import Cluster, Server, free_port, run, solve, start, wait_until
+from harness import BIN, Cluster, Server, free_port, run, solve, start, wait_until
 
 STREAM = [*SLOW_STREAM, "--from", 10**50]
+RACED = BIN.parent.name == "sanitize-threads"  # where a search is far slower
 
 
 def answer(found):
@@ -35,7 +36,7 @@ def digest(stream, between=lambda: None):
 
 @pytest.fixture(scope="module")
 def proof(hard_matrix):
-    args = hard_matrix(140, 9)
+    args = hard_matrix(*((80, 8) if RACED else (140, 9)))
     return args, answer(solve(*args))
 
 
@@ -51,7 +52,7 @@ def test_every_kind_of_job_gives_one_machines_output(proof, rows, hard_matrix):
         assert answer(solve(*proof[0], *remote)) == proof[1]
         assert answer(solve(*proof[0], *remote)) == proof[1]
         assert cluster.coordinator.metric("job_uploads") == 2, "each worker gets the data once"
-        exhaustive = [*hard_matrix(120, 4), "--method", "exhaustive"]
+        exhaustive = [*hard_matrix(60 if RACED else 120, 4), "--method", "exhaustive"]
         assert answer(solve(*exhaustive, *remote)) == answer(solve(*exhaustive))
         assert digest(start(*STREAM, *remote, "--encoding", "rows")) == rows
         assert all(worker.metric("shards_total") > 0 for worker in cluster.workers)

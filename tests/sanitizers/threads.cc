@@ -16,7 +16,10 @@ void AnnotateIgnoreReadsBegin(const char* file, int line);
 void AnnotateIgnoreReadsEnd(const char* file, int line);
 
 // Accesses within those libraries go unchecked, since their atomics cannot be seen.
-const char* __tsan_default_options() { return "ignore_noninstrumented_modules=1"; }
+// gRPC may leave a thread unjoined at exit.
+const char* __tsan_default_options() {
+  return "ignore_noninstrumented_modules=1 report_thread_leaks=0";
+}
 }
 
 namespace {
