@@ -69,8 +69,9 @@ absl::StatusOr<score::NamedMatrix> ParseMatrixFile(InputFile file, const MatrixO
   const size_t first = HasRowLabels(sheet) ? 1 : 0;
   size_t end = sheet.columns();  // less any that a trailing separator makes
   while (end > first && sheet.IsEmptyColumn(end - 1) &&
-         (!sheet.has_header() || sheet.name(end - 1).empty()))
+         (!sheet.has_header() || sheet.name(end - 1).empty())) {
     --end;
+  }
   if (first == end) return Invalid(sheet.file().name, " has no column of numbers");
   if (first == 1) matrix.row_labels = CellsOf(sheet, 0);
   matrix.values.columns = end - first;
